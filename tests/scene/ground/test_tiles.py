@@ -8,12 +8,14 @@ from virtualmine._scene.camera.lens import Camera
 from virtualmine._scene.ground.landscape import build_landscape
 from virtualmine._scene.ground.relief import build_relief
 from virtualmine._scene.ground.sketch import sketch_of
-from virtualmine._scene.ground.tile_tree import Tiling
+from virtualmine._scene.ground.tiling import Tiling
 from virtualmine._scene.render.buffers import join
 from virtualmine._site.grid import Grid
 from virtualmine._terrain.mine import make_map
 from virtualmine._terrain.store.patch import Patch, apply_patch
+from virtualmine._terrain.store.vmap import load_map, save_map, undo, update_map
 from virtualmine._terrain.surface.tin import Surface
+from virtualmine._terrain.surface.topology import compact
 
 SIDE_M = 240
 
@@ -82,6 +84,36 @@ def test_a_patch_redoes_only_its_own_tiles_and_gives_what_a_fresh_start_does():
         <= 1
         < np.abs(after.paint.astype(int) - before.paint).max()
     )
+
+
+def test_revisions_read_from_a_file_are_drawn_whole_without_looking_at_every_face(tmp_path):
+    x, y = np.meshgrid(*[np.arange(0, 600, 2.0)] * 2)
+    ground = grid_surface(np.dstack([x, y, 9 * np.sin(x / 40) + y / 30]) + ORIGIN)
+    is_hole = (np.abs(ground.faces()[:, 0, :2] - ORIGIN[:2] - (150, 450)) < 70).all(axis=1)
+    ground = compact(ground.vertices, ground.triangles[~is_hole])
+    save_map(make_map(ground, Grid("EPSG:32633"), 5), path := tmp_path / "site.vmap")
+    shown = build_landscape(load_map(path), None, lambda: None)
+    # Across tiles, over that again, an island in the hole, out from the hole's rim, and two steps back.
+    drives = [
+        (280, 100, 380, 130),
+        (300, 60, 310, 160),
+        (130, 440, 170, 460),
+        (60, 400, 120, 420),
+        None,
+        None,
+    ]
+    for drive in drives:
+        if drive:
+            track = np.linspace((*drive[:2], 30), (*drive[2:], 31), 60) + ORIGIN
+            update_map(path, Patch(points=track, reach_m=3))
+        else:
+            undo(path)
+        mine = load_map(path)
+        assert len(Tiling(mine.surface, shown.tiles)._surface.triangles) < len(mine.surface.triangles) / 2
+        shown = build_landscape(mine, shown, lambda: None)
+        fresh = Tiling(mine.surface).build(shown.relief)
+        assert [tile.digest for tile in shown.tiles.all] == [tile.digest for tile in fresh.all]
+        assert np.allclose(shown.relief.heights, build_relief(mine.surface).heights, equal_nan=True)
 
 
 def test_a_sketch_is_exact_round_the_focus_and_covers_the_rest(pit):

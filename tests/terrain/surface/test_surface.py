@@ -3,6 +3,9 @@ import numpy as np
 import pytest
 
 from tests.terrain.surveys import ORIGIN, lattice, levels, scatter, shots
+from virtualmine._terrain.store.container import opened
+from virtualmine._terrain.store.tiles import read_surface, write_tiles
+from virtualmine._terrain.surface import topology
 from virtualmine._terrain.surface.sampling import rasterise
 from virtualmine._terrain.surface.tin import Surface
 from virtualmine._terrain.surface.triangulate import triangulate, weld
@@ -58,3 +61,20 @@ def test_an_empty_surface_has_no_ground():
     assert empty.height(0, 0) is None
     assert empty.plan_area_m2 == 0
     assert empty.heights(np.empty((0, 2))).shape == (0,)
+
+
+def test_a_large_map_is_indexed_as_it_is_looked_at_and_gives_the_same_ground(tmp_path):
+    whole = triangulate(shots(scatter(400, 300, 40_000)))
+    with opened(tmp_path / "tiles", new=True) as file:
+        read = read_surface(file, write_tiles(file, whole, 5))[0]
+    assert read.height(*ORIGIN + 50) == pytest.approx(whole.height(*ORIGIN + 50))
+    assert 0 < read.tree._is_indexed.mean() < 0.2
+    places = np.vstack([scatter(440, 340, 20_000, seed=1) - 20 + ORIGIN, whole.vertices[::7, :2]])
+    np.testing.assert_allclose(read.heights(places), whole.heights(places), atol=1e-9)
+    np.testing.assert_array_equal(read.bounds, [whole.vertices.min(axis=0), whole.vertices.max(axis=0)])
+
+
+def test_rows_are_told_apart_although_their_hashes_differ_only_in_the_last_bits(monkeypatch):
+    monkeypatch.setattr(topology, "row_hashes", lambda columns: columns[0].astype(np.uint64))
+    kept, place = topology.distinct_rows(np.array([[3.0], [1], [3], [2], [1], [3]]))
+    assert (kept.tolist(), place.tolist()) == ([3, 4, 5], [2, 1, 2, 0, 1, 2])

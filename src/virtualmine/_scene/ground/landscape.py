@@ -22,10 +22,12 @@ from virtualmine._scene.ground.relief import (
     road_cover,
 )
 from virtualmine._scene.ground.sketch import sketch_of
-from virtualmine._scene.ground.tile_tree import Tiles, Tiling
+from virtualmine._scene.ground.tile_tree import Tiles
+from virtualmine._scene.ground.tiling import Tiling
 from virtualmine._scene.render import ink
 from virtualmine._site.arrays import Floats
 from virtualmine._terrain.edges.hazards import Hazards, find_hazards
+from virtualmine._terrain.edges.lines import stations
 from virtualmine._terrain.features import Orthophoto, Road
 from virtualmine._terrain.mine import KNOWN_FACES, MineMap
 
@@ -160,7 +162,7 @@ def _decoded(photo: Orthophoto) -> NDArray[np.uint8] | None:
 
 
 def _label_spots(mine: MineMap) -> Floats:
-    lines = [(line, ink.chainage(line.points)[-1]) for line in mine.contours if line.is_index]
+    lines = [(line, stations(line.points)[-1]) for line in mine.contours if line.is_index]
     site_m = float(np.ptp(mine.surface.bounds[:, :2], axis=0).max())
     spacing_m = max(sum(length_m for _, length_m in lines) / _LABEL_SPOTS, min(60, site_m / 8))
     spots = [np.empty((0, 2, 3))]

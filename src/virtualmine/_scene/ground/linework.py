@@ -12,6 +12,7 @@ from virtualmine._scene.camera.lens import Camera
 from virtualmine._scene.render import ink
 from virtualmine._scene.render.buffers import Mesh, boxes, join, squares
 from virtualmine._site.arrays import Floats
+from virtualmine._terrain.edges.lines import stations
 from virtualmine._terrain.features import Lane
 from virtualmine._terrain.mine import MineMap
 from virtualmine._terrain.surface.tin import Surface
@@ -94,7 +95,7 @@ def _lane_ink(surface: Surface, lane: Lane) -> Iterator[Mesh]:
     """A thin line, with arrowheads in the direction of travel."""
     points = draped(surface, _stepped(lane.points, 6))
     yield ink.line(points, colours.LANE, 1.5, 0.6)
-    along_m = np.arange(_ARROW_EVERY_M / 2, ink.chainage(points)[-1], _ARROW_EVERY_M)
+    along_m = np.arange(_ARROW_EVERY_M / 2, stations(points)[-1], _ARROW_EVERY_M)
     for tip, tail in zip(ink.at_chainage(points, along_m), ink.at_chainage(points, along_m - 2), strict=True):
         side = (tip - tail)[[1, 0, 2]] * (-0.7, 0.7, 0)
         yield ink.line(np.array([tail + side, tip, tip, tail - side]), colours.LANE, 2, 0.8)
@@ -115,9 +116,11 @@ def _area_ink(
         lines += [
             (shapely.get_coordinates(part), 2, 0.45) for part in shapely.get_parts(inside) if part.length
         ]
-    for plan, width_px, alpha in lines:
-        points = _stepped(np.column_stack([plan, np.zeros(len(plan))]), 2)
-        levels_m = surface.heights(points[:, :2])
+    runs = [_stepped(np.column_stack([plan, np.zeros(len(plan))]), 2) for plan, _, _ in lines]
+    levels = np.split(
+        surface.heights(np.concatenate(runs)), np.cumsum([len(run) for run in runs[:-1]], dtype=int)
+    )
+    for (_, width_px, alpha), points, levels_m in zip(lines, runs, levels, strict=True):
         known = np.flatnonzero(np.isfinite(levels_m))
         if len(known):
             points[:, 2] = np.interp(np.arange(len(points)), known, levels_m[known])
@@ -126,9 +129,9 @@ def _area_ink(
 
 
 def _stepped(points: Floats, step_m: float) -> Floats:
-    return ink.densified(with_length(points), max(step_m, ink.chainage(points)[-1] / 2000))
+    return ink.densified(with_length(points), max(step_m, stations(points)[-1] / 2000))
 
 
 def with_length(points: Floats) -> Floats:
     """A line that is only a point becomes a post."""
-    return points if ink.chainage(points)[-1] > 0.01 else points[0] + ink.CIRCLE[::6] * 0.5
+    return points if stations(points)[-1] > 0.01 else points[0] + ink.CIRCLE[::6] * 0.5

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -29,6 +29,7 @@ _BLOCK_CELLS = 96
 _MOSTLY = 0.1  # With this share of the cells changed, it is quicker to shade them all at once.
 _TRUNCATE = 2.5  # A blur ends after so many of its radii.
 _SIGHT_STEPS = np.linspace(0.02, 1, 48) ** 2
+_Shades = NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +37,8 @@ class Relief:
     corner: Floats  # South-west.
     cell_m: float
     heights: Floats  # Rows run north; NaN off the surface.
-    openness: Floats  # Under 1 at the toe of a wall, over 1 on its crest.
-    lie: Floats  # The normal of the gentle ground round each cell, without its roughness.
+    openness: _Shades  # Under 1 at the toe of a wall, over 1 on its crest.
+    lie: _Shades  # The normal of the gentle ground round each cell, without its roughness.
 
     @property
     def extent_m(self) -> Floats:
@@ -65,22 +66,27 @@ class Relief:
 
     def heights_at(self, points: Floats) -> Floats:
         """The raster's rim is off the surface, and so is all beyond it."""
-        found: Floats = self.heights[self._cells(points)]
-        return found
+        return self.heights.take(self._cells(points))
 
     def smooth_heights_at(self, points: Floats) -> Floats:
         """Between the cells, for what would otherwise move in steps."""
-        cells = np.moveaxis((points[..., 1::-1] - self.corner[::-1]) / self.cell_m - 0.5, -1, 0)
+        cells = [(points[..., axis] - self.corner[axis]) / self.cell_m - 0.5 for axis in (1, 0)]
         found: Floats = ndimage.map_coordinates(self.heights, cells, order=1, mode="nearest")
         return found
 
     def lie_at(self, points: Floats) -> Floats:
-        found: Floats = self.lie[self._cells(points)]
-        return found
+        return self.lie.reshape(-1, 3).take(self._cells(points), axis=0).astype(np.float64)
 
-    def _cells(self, points: Floats) -> tuple[NDArray[np.intp], ...]:
-        cells = (points[..., 1::-1] - self.corner[::-1]) / self.cell_m
-        return tuple(np.moveaxis(np.clip(cells, 0, np.array(self.heights.shape) - 1).astype(np.intp), -1, 0))
+    def _cells(self, points: Floats) -> NDArray[np.intp]:
+        rows, columns = self.heights.shape
+        column, row = (
+            np.minimum(np.maximum((points[..., axis] - self.corner[axis]) / self.cell_m, 0), last).astype(
+                np.intp
+            )
+            for axis, last in enumerate((columns - 1, rows - 1))
+        )
+        cells: NDArray[np.intp] = row * columns + column
+        return cells
 
     def in_sight(self, eye: Floats, points: Floats) -> Bools:
         way = points[:, None] + (eye - points)[:, None] * _SIGHT_STEPS[:, None]
@@ -124,38 +130,58 @@ def revised_relief(
         return relief
     corner, cell_m, shape = relief.corner, relief.cell_m, relief.heights.shape
     (west, south), (east, north) = (
-        np.clip(((extreme(changed[..., :2], axis=1) - corner) / cell_m + 0.5).astype(int), 0, shape[::-1]).T
-        for extreme in (np.min, np.max)
+        np.clip(
+            ((reduce(extreme, changed.swapaxes(0, 1))[:, :2] - corner) / cell_m + 0.5).astype(int),
+            0,
+            shape[::-1],
+        ).T
+        for extreme in (np.minimum, np.maximum)
     )
-    steps = np.zeros((shape[0] + 1, shape[1] + 1), np.int32)  # Their running sums count the boxes on a cell.
+    top, left = south.min(), west.min()
+    # Their running sums count the boxes on a cell.
+    steps = np.zeros((north.max() - top + 1, east.max() - left + 1), np.intp)
     for rows, columns, sign in ((south, west, 1), (south, east, -1), (north, west, -1), (north, east, 1)):
-        np.add.at(steps, (rows, columns), sign)
-    stale = steps.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)[:-1, :-1] > 0
+        np.add.at(steps.ravel(), (rows - top) * steps.shape[1] + columns - left, sign)
+    stale = np.zeros(shape, bool)
+    stale[top : north.max(), left : east.max()] = steps.cumsum(axis=0).cumsum(axis=1)[:-1, :-1] > 0
     heights = relief.heights.copy()
     _sample(surface, corner, cell_m, heights, stale, checkpoint)
     if stale.mean() > _MOSTLY:
         return Relief(corner, cell_m, heights, _openness(heights, cell_m), _lie(heights, cell_m))
     openness, lie = relief.openness.copy(), relief.lie.copy()
     reach = math.ceil(_TRUNCATE * _open_radii_m(cell_m)[-1] / cell_m) + 1
-    for top in range(0, shape[0], _BLOCK_CELLS):
-        for left in range(0, shape[1], _BLOCK_CELLS):
-            block = stale[top : top + _BLOCK_CELLS, left : left + _BLOCK_CELLS]
-            if block.any():
-                rows, columns = np.nonzero(block)
-                spans = [(rows.min() + top, rows.max() + top), (columns.min() + left, columns.max() + left)]
-                # A change is felt as far as the blur reaches, and what feels it draws on as much again.
-                felt, read = (
-                    tuple(slice(max(first - by, 0), last + by + 1) for first, last in spans)
-                    for by in (reach, 2 * reach)
-                )
-                within = tuple(
-                    slice(f.start - r.start, f.stop - r.start) for f, r in zip(felt, read, strict=True)
-                )
-                openness[felt], lie[felt] = (
-                    _openness(heights[read], cell_m)[within],
-                    _lie(heights[read], cell_m)[within],
-                )
+    for spans in _spans(stale):
+        # A change is felt as far as the blur reaches, and what feels it draws on as much again.
+        felt, read = (
+            tuple(slice(max(span.start - by, 0), span.stop + by) for span in spans)
+            for by in (reach, 2 * reach)
+        )
+        within = tuple(slice(f.start - r.start, f.stop - r.start) for f, r in zip(felt, read, strict=True))
+        openness[felt], lie[felt] = (
+            _openness(heights[read], cell_m)[within],
+            _lie(heights[read], cell_m)[within],
+        )
     return Relief(corner, cell_m, heights, openness, lie)
+
+
+def _spans(stale: Bools) -> list[tuple[slice, ...]]:
+    """The rows and columns of each group of stale cells, or of each block of a group that is mostly empty."""
+    rows, columns = np.nonzero(stale)
+    blocks = np.zeros(np.array(stale.shape) // _BLOCK_CELLS + 1, bool)
+    cells = rows // _BLOCK_CELLS, columns // _BLOCK_CELLS
+    blocks[cells] = True
+    groups, count = ndimage.label(blocks)
+    for number, box in enumerate(ndimage.find_objects(groups), 1):
+        if (within := groups[box] == number).mean() < 0.5:
+            groups[box][within] = count + 1 + np.arange(within.sum())
+            count += within.sum()
+    owners = groups[cells]
+    return [
+        tuple(
+            slice(axis[owners == number].min(), axis[owners == number].max() + 1) for axis in (rows, columns)
+        )
+        for number in np.unique(owners)
+    ]
 
 
 def _sample(
@@ -185,19 +211,19 @@ def _open_radii_m(cell_m: float) -> tuple[float, float]:
     return max(3, cell_m), max(14, 3 * cell_m)
 
 
-def _lie(heights: Floats, cell_m: float) -> Floats:
+def _lie(heights: Floats, cell_m: float) -> _Shades:
     north, east = (np.gradient(heights, cell_m, axis=axis) for axis in (0, 1))
-    gentle = np.hypot(east, north) < STEEP
+    gentle = east**2 + north**2 < STEEP**2
     downhill = [-_blurred(slope, gentle, max(4 / cell_m, 1)) for slope in (east, north)]
-    return np.stack([*downhill, np.ones_like(heights)], axis=-1)
+    return np.stack([*downhill, np.ones_like(heights)], axis=-1, dtype=np.float32)
 
 
-def _openness(heights: Floats, cell_m: float) -> Floats:
-    total = np.zeros_like(heights)
+def _openness(heights: Floats, cell_m: float) -> _Shades:
+    total = np.zeros(heights.shape, np.float32)
     for radius_m in _open_radii_m(cell_m):
         above_m = heights - _blurred(heights, np.isfinite(heights), radius_m / cell_m)
-        total += np.tanh(np.nan_to_num(above_m) / (0.45 * radius_m)) / 2
-    return 1 + np.where(total > 0, 0.12, 0.27) * total
+        total += np.tanh(np.where(np.isnan(above_m), 0, above_m) / (0.45 * radius_m), dtype=np.float32) / 2
+    return 1 + np.where(total > 0, 0.12 * total, 0.27 * total)
 
 
 def road_cover(relief: Relief, roads: Sequence[Road]) -> NDArray[np.uint8]:
@@ -214,8 +240,8 @@ def road_cover(relief: Relief, roads: Sequence[Road]) -> NDArray[np.uint8]:
 
 def paint_ground(relief: Relief, cover: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """RGB multiplies the ground's colour, with 0.8 for no change. Alpha is the roads' cover."""
-    light = (np.minimum(0.8 * relief.openness, 1) * 255 + 0.5).astype(np.uint8)
-    return np.stack([light, light, light, cover], axis=-1)
+    light = np.minimum(0.8 * 255 * relief.openness + 0.5, 255).astype("<u4")
+    return np.asarray(light * 0x010101 | cover.astype("<u4") << 24).view(np.uint8).reshape(*cover.shape, 4)
 
 
 def paint_zones(relief: Relief, roads: NDArray[np.uint8], zones: Sequence[Zone]) -> NDArray[np.uint8]:

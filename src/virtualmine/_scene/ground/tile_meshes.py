@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from virtualmine._scene.ground.relief import STEEP, Relief
 from virtualmine._scene.render.buffers import Mesh
@@ -11,6 +12,7 @@ from virtualmine._site.arrays import Floats, Ints
 
 _LEVEL = 0.012  # A slope under this is a floor.
 _FINE_M2 = 4.0  # Smaller triangles come from a scan, and their own slopes are mostly its roughness.
+_PAIRS = [(row, column) for row in range(4) for column in range(row + 1)]  # Of a symmetric matrix.
 
 
 class Seams(NamedTuple):
@@ -44,14 +46,16 @@ def coarsened(pieces: list[Piece], cell_m: float) -> tuple[Piece, float]:
     still_open = here < everywhere[one]
 
     # Cells are flatter than they are wide, which keeps a crest apart from the toe below it.
-    cells = ((points - points.min(axis=0)) / (cell_m, cell_m, cell_m * 0.75)).astype(np.int64)
+    cells = ((points - [column.min() for column in points.T]) / (cell_m, cell_m, cell_m * 0.75)).astype(
+        np.int64
+    )
     keys = (cells[:, 0] << 40) + (cells[:, 1] << 20) + cells[:, 2]
     keys[seamed[still_open[same]]] = -1 - same[still_open[same]]
     distinct, cluster, sizes = np.unique(keys, return_inverse=True, return_counts=True)
     merged = np.column_stack([np.bincount(cluster, column) / sizes for column in points.T])
     shifts, errors_m = _onto_creases(points, faces, cluster, merged)
     merged += np.clip(shifts, -cell_m / 2, cell_m / 2) * (distinct >= 0)[:, None]
-    faces = cluster[faces]
+    faces = cluster.take(faces)
     whole = (faces[:, 0] != faces[:, 1]) & (faces[:, 1] != faces[:, 2]) & (faces[:, 2] != faces[:, 0])
     kept = one[still_open]
     seams = Seams(cluster[seamed[kept]], marks[kept], here[still_open], everywhere[kept])
@@ -64,25 +68,36 @@ def _onto_creases(
 ) -> tuple[Floats, Floats]:
     """The shift that brings each cluster's mean nearest to the planes of its faces, which keeps crests and
     toes sharp, and how far from those planes the mean is."""
-    areas = _areas(points, faces)
+    areas, origin = _areas(points, faces), points[0]
     weights = np.sqrt((areas * areas).sum(axis=0)) + 1e-12
-    normals, corners = areas / weights, np.ascontiguousarray(faces.T)
-    owners, offsets = cluster[corners], (points - means[cluster]).T
-    gaps_m = sum(offset[corners] * normal for offset, normal in zip(offsets, normals, strict=True))
+    normals = areas / weights
+    planes = [*normals, -np.einsum("ij,ji->i", points.take(faces[:, 0], axis=0) - origin, normals)]
+    terms = np.array([weights, *(planes[row] * planes[column] * weights for row, column in _PAIRS)])
+    owners = csc_array(
+        (np.ones(faces.size), cluster.take(faces).ravel(), np.arange(0, faces.size + 1, 3)),
+        (len(means), len(faces)),
+    )
+    sums = owners @ np.ascontiguousarray(terms.T)
+    total, quadrics = sums[:, 0] + 1e-12, np.empty((len(means), 4, 4))
+    rows, columns = np.array(_PAIRS).T
+    quadrics[:, rows, columns] = quadrics[:, columns, rows] = sums[:, 1:]
+    places = np.column_stack([means - origin, np.ones(len(means))])
+    push = np.einsum("nij,nj->ni", quadrics, places)
+    # A little stiffness holds a cluster still where its planes leave it free.
+    stiff = quadrics[:, :3, :3] + 0.03 * total[:, None, None] * np.eye(3)
+    return _solved(stiff, -push[:, :3]), np.sqrt(np.einsum("ni,ni->n", push, places).clip(0) / total)
 
-    def summed(values: Floats) -> Floats:
-        per_corner = np.broadcast_to(values * weights, owners.shape)
-        return np.bincount(owners.ravel(), per_corner.ravel(), len(means)).astype(np.float64)
 
-    total = summed(np.ones(1)) + 1e-12
-    planes = np.empty((len(means), 3, 3))
-    for row in range(3):
-        for column in range(row + 1):
-            planes[:, row, column] = planes[:, column, row] = summed(normals[row] * normals[column])
-        planes[:, row, row] += 0.03 * total  # Holds a cluster still where its planes leave it free.
-    pull = np.array([summed(row * gaps_m) for row in normals]).T
-    shifts = np.linalg.solve(planes, pull[..., None])[..., 0]
-    return shifts.astype(np.float64), np.sqrt(summed(np.square(gaps_m)) / total)
+def _solved(matrices: Floats, sides: Floats) -> Floats:
+    """Many symmetric systems of three by Cramer's rule, which is several times quicker than LAPACK."""
+    (a, b, c), (_, d, e), (_, _, f) = np.ascontiguousarray(matrices.transpose(1, 2, 0))
+    across = c * e - b * f, b * e - c * d, b * c - a * e
+    inverse = np.array(
+        [[d * f - e * e, *across[:2]], [across[0], a * f - c * c, across[2]], [*across[1:], a * d - b * b]]
+    )
+    inverse /= a * inverse[0, 0] + b * across[0] + c * across[1]
+    solutions: Floats = np.einsum("ijn,nj->ni", inverse, sides)
+    return solutions
 
 
 def shaded(piece: Piece, relief: Relief) -> Mesh:
@@ -92,8 +107,9 @@ def shaded(piece: Piece, relief: Relief) -> Mesh:
     own = _unit(areas)
     small = areas[2] < 2 * _FINE_M2
     fine = small & (small.mean() > 0.5)
-    kind = np.maximum(np.digitize(np.hypot(own[0], own[1]), (_LEVEL, STEEP)), fine)
-    corners = np.ascontiguousarray(piece.triangles.T)
+    tilt = own[0] ** 2 + own[1] ** 2
+    kind = ((tilt >= _LEVEL**2) | fine).astype(np.intp) + (tilt >= STEEP**2)
+    corners = np.ascontiguousarray(piece.triangles.T, np.intp)
     groups, count = corners * 3 + kind, 3 * len(piece.points)
     smooth = _unit(np.array([np.bincount(groups.ravel(), np.tile(row, 3), count) for row in areas]))
     creased = (smooth.take(groups, axis=1) * own[:, None]).sum(axis=0) < 0.85
@@ -104,17 +120,19 @@ def shaded(piece: Piece, relief: Relief) -> Mesh:
     renumbered = (np.cumsum(corner_of >= 0, dtype=np.int32) - 1)[keys]
     first = corner_of[corner_of >= 0]
     face = first % len(kind)
-    normals = np.where(creased.ravel()[first], own[:, face], smooth[:, groups.ravel()[first]])
-    points, rough = piece.points[corners.ravel()[first]], (fine & (kind == 1))[face]
-    normals[:, rough] = _unit(relief.lie_at(points[rough]).T)
+    normals = np.where(
+        creased.ravel()[first], own.take(face, axis=1), smooth.take(groups.take(first), axis=1)
+    )
+    points, rough = piece.points.take(corners.take(first), axis=0), (fine & (kind == 1))[face]
+    normals[:, rough] = _unit(relief.lie_at(points.compress(rough, axis=0)).T)
     triangles = np.ascontiguousarray(renumbered.reshape(3, -1).T)
     return Mesh(points, triangles, {"normal": np.ascontiguousarray(normals.T, np.float32)})
 
 
 def _areas(points: Floats, faces: Ints) -> Floats:
     """Each face's normal, twice as long as its area. Here vectors are columns, which numpy works faster."""
-    x, y, z = (np.ascontiguousarray(axis)[faces.T] for axis in points.T)
-    (ux, vx), (uy, vy), (uz, vz) = (corner[1:] - corner[0] for corner in (x, y, z))
+    first, second, third = (points.take(corner, axis=0) for corner in faces.T)
+    (ux, uy, uz), (vx, vy, vz) = (second - first).T, (third - first).T
     return np.array([uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx])
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from virtualmine._scene.colours import Rgb
 from virtualmine._scene.render.buffers import Mesh
 from virtualmine._site.arrays import Floats, Ints
+from virtualmine._terrain.edges.lines import stations
 
 _FULL_TURN = np.linspace(0, math.tau, 73)
 CIRCLE = np.column_stack([np.cos(_FULL_TURN), np.sin(_FULL_TURN), np.zeros(len(_FULL_TURN))])
@@ -23,7 +24,7 @@ def line(
     stroke = np.zeros((2, count, 2))
     stroke[0, :, 0], stroke[1, :, 0] = -width_px / 2, width_px / 2
     if dash_m:
-        stroke[:, :, 1] = chainage(points) / dash_m
+        stroke[:, :, 1] = stations(points) / dash_m
     tint = np.empty((2, count, 4))
     tint[..., :3], tint[..., 3] = colour, alpha
     along = tangents(points)
@@ -79,20 +80,14 @@ def sheet(rails: Sequence[Floats], colour: Rgb | Floats, alphas: Sequence[ArrayL
     )
 
 
-def chainage(points: Floats) -> Floats:
-    """The distance along a line to each of its points."""
-    steps = points[1:] - points[:-1]
-    return np.concatenate([[0.0], np.hypot(steps[:, 0], steps[:, 1]).cumsum()])
-
-
 def at_chainage(points: Floats, distances_m: Floats) -> Floats:
-    known = chainage(points)
+    known = stations(points)
     return np.column_stack([np.interp(distances_m, known, column) for column in points.T])
 
 
 def densified(points: Floats, step_m: float) -> Floats:
     """The same line, corners kept, with no segment longer than the step."""
-    known = chainage(points)
+    known = stations(points)
     steps = np.concatenate([[0], np.ceil(np.diff(known) / step_m).cumsum()])
     return at_chainage(points, np.interp(np.arange(steps[-1] + 1), steps, known))
 

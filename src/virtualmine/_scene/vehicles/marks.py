@@ -13,6 +13,7 @@ from virtualmine._scene.shot import Frame, Threat
 from virtualmine._scene.vehicles.gliding import Figure
 from virtualmine._scene.vehicles.parking import tip_marks
 from virtualmine._site.arrays import Floats
+from virtualmine._terrain.edges.lines import stations
 
 _DETAILED = 4  # The nearest vehicles get paths and shadows; every threat does too.
 _HIGHLIGHT_M = 70.0
@@ -84,7 +85,7 @@ def _round_vehicle(frame: Frame, figure: Figure, halo: colours.Rgb | None) -> It
         if figure.level == "clear" and not figure.lacks_heading:
             colour = colours.DOUBT
         yield ink.sheet([np.broadcast_to(figure.middle, rim.shape), rim], colour, [0.05, 0.22])
-        yield ink.line(rim, colour, 2.4, alpha, dash_m=ink.chainage(rim)[-1] / 24)
+        yield ink.line(rim, colour, 2.4, alpha, dash_m=stations(rim)[-1] / 24)
     elif halo:
         yield ink.sheet([middle, outline(1.6)], halo, [0.15, 0.45])
         yield ink.line(outline(1.6), halo, 3)
@@ -122,7 +123,7 @@ def _track(figure: Figure) -> Floats | None:
         return None
     points = np.array([*path, path[-1]])
     points[-1] += (points[-1] - before) * (lead_m / math.dist(before, path[-1]))
-    passed_m, length_m = math.dist(figure.place[:2], path[0][:2]), ink.chainage(points)[-1]
+    passed_m, length_m = math.dist(figure.place[:2], path[0][:2]), stations(points)[-1]
     return (
         ink.at_chainage(points, passed_m + _ALONG * (length_m - passed_m))
         if length_m > passed_m + 1
@@ -133,7 +134,7 @@ def _track(figure: Figure) -> Floats | None:
 def _trail(frame: Frame) -> Iterator[Mesh]:
     points = np.array(frame.guidance.trail).reshape(-1, 3)
     colour = colours.BERM if frame.guidance.tracing_berm else colours.TRAIL
-    for run in np.split(points, np.flatnonzero(np.diff(ink.chainage(points)) > 25) + 1):
+    for run in np.split(points, np.flatnonzero(np.diff(stations(points)) > 25) + 1):
         if len(run) > 1:
             # Where new ground lies under the old, the trail is still drawn on top.
             run = np.maximum(run, draped(frame.surface, run))

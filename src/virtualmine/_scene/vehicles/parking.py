@@ -12,6 +12,7 @@ from virtualmine._scene.render.buffers import Mesh
 from virtualmine._scene.shot import Frame
 from virtualmine._scene.vehicles.gliding import Figure
 from virtualmine._site.arrays import Floats
+from virtualmine._terrain.edges.lines import stations
 
 _OPEN_REACH_M = 22.0
 _RUNG_M = 5.0
@@ -55,10 +56,10 @@ def _crossing_m(track: Floats, stop_line: Floats | None) -> float | None:
 
 
 def _track(frame: Frame, outer: Floats, inner: Floats, stop_m: float | None) -> Iterator[Mesh]:
-    length_m = ink.chainage((outer + inner) / 2)[-1]
+    length_m = stations((outer + inner) / 2)[-1]
     share = np.linspace(0, 1 if stop_m is None else stop_m / length_m, 48)
     rails = [
-        draped(frame.surface, ink.at_chainage(rail, share * ink.chainage(rail)[-1]), 2.5)
+        draped(frame.surface, ink.at_chainage(rail, share * stations(rail)[-1]), 2.5)
         for rail in (outer, inner)
     ]
     if stop_m is None:
@@ -73,7 +74,7 @@ def _track(frame: Frame, outer: Floats, inner: Floats, stop_m: float | None) -> 
 
 def _stop_line(frame: Frame, own: Figure, stop_line: Floats) -> Iterator[Mesh]:
     nearest_m = shapely.LineString(stop_line[:, :2]).project(shapely.Point(own.place[:2]))
-    length_m = ink.chainage(stop_line)[-1]
+    length_m = stations(stop_line)[-1]
     along_m = np.linspace(max(nearest_m - _STOP_LINE_M, 0), min(nearest_m + _STOP_LINE_M, length_m), 60)
     points = ink.at_chainage(stop_line, along_m)
     points = np.maximum(points, draped(frame.surface, points, 3))

@@ -21,8 +21,11 @@ _SAME_AREA = 0.1  # The cells of a grid differ by less than this share, also aft
 def coarse_triangles(surface: Surface) -> Bools:
     """Which triangles belong to a coarse survey. The surface should span a few hundred metres."""
     coarse = np.zeros(len(surface.triangles), bool)
-    a, b = (surface.vertices.take(surface.triangles[:, corner], axis=0) for corner in (0, 1))
-    wide = np.flatnonzero(np.abs(a[:, 0] - b[:, 0]) + np.abs(a[:, 1] - b[:, 1]) > COARSE_M)
+    places = np.ascontiguousarray(surface.vertices[:, :2]).view(complex).ravel()
+    first_sides = places.take(surface.triangles[:, 0]) - places.take(surface.triangles[:, 1])
+    wide = np.flatnonzero(np.abs(first_sides.real) + np.abs(first_sides.imag) > COARSE_M)
+    if len(wide) < _FEWEST:
+        return coarse
     faces = surface.faces(wide)
     sides = faces - np.roll(faces, 1, axis=1)
     areas_m2 = np.abs(signed_areas_m2(faces))

@@ -12,7 +12,8 @@ from virtualmine._site.arrays import Bools, Floats
 
 def stations(line: Floats) -> Floats:
     """The distance in plan along a line to each of its points."""
-    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(line[:, :2], axis=0).T))])
+    steps = line[1:] - line[:-1]
+    return np.concatenate([[0.0], np.hypot(steps[:, 0], steps[:, 1]).cumsum()])
 
 
 def resampled(line: Floats, step_m: float) -> Floats:

@@ -103,9 +103,8 @@ def _spans(surface: Surface, axis: int, across: int) -> tuple[list[int], np.ndar
         np.floor((values_m + side * (MARGIN_M + 1)) / (across * SQUARE_M)).astype(np.int32)
         for side in (-1, 1)
     )
-    a, b, c = surface.triangles.T
-    first = np.minimum(np.minimum(first[a], first[b]), first[c])
-    last = np.maximum(np.maximum(last[a], last[b]), last[c])
+    corners = np.ascontiguousarray(surface.triangles.T, np.intp)
+    first, last = first.take(corners).min(axis=0), last.take(corners).max(axis=0)
     low, count = first.min(), last.max() - first.min() + 2
     depth = np.cumsum(
         np.bincount(first - low, minlength=count) - np.bincount(last + 1 - low, minlength=count)

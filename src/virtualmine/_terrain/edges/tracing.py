@@ -17,9 +17,8 @@ from virtualmine._site.arrays import Bools, Floats
 from virtualmine._terrain.edges.coarse import coarse_triangles
 from virtualmine._terrain.edges.lines import outward, runs, smoothed
 from virtualmine._terrain.surface.sampling import rasterise
-from virtualmine._terrain.surface.splice import triangles_near
+from virtualmine._terrain.surface.splice import cropped_to
 from virtualmine._terrain.surface.tin import Surface
-from virtualmine._terrain.surface.topology import compact
 
 DROP_M = 2.0  # A fall of this much ...
 FACE_RUN_M = 5  # ... within this distance could overturn a truck.
@@ -51,25 +50,29 @@ class _Square:
         columns, rows = (np.ceil(bounds[2:]) + MARGIN_M + 1 - self.corner).astype(int)
         west_m, north_m = self.corner[0] - 0.5, self.corner[1] + rows - 0.5
         heights = np.ascontiguousarray(rasterise(surface, west_m, north_m, 1.0, (rows, columns))[::-1].T)
-        self.surveyed = np.isfinite(heights)
-        self.heights = _median(np.where(self.surveyed, heights, _UNSURVEYED_M))
-        self.surveyed &= self.heights > _UNSURVEYED_M
-        gentle = self.surveyed & (np.hypot(*np.gradient(self.heights)) < STANDING_SLOPE)
+        is_surveyed = np.isfinite(heights)
+        heights = _median(np.where(is_surveyed, heights, _UNSURVEYED_M))
+        is_surveyed &= heights > _UNSURVEYED_M
+        self.heights = np.ascontiguousarray(np.where(is_surveyed, heights, np.nan))
+        east, north = np.gradient(heights)
+        gentle = np.ascontiguousarray(is_surveyed & (east**2 + north**2 < STANDING_SLOPE**2))
         labels = ndimage.label(_wide(gentle, 1))[0]
         self.standing = (labels > 0) & (np.bincount(labels.ravel()) >= 60)[labels]
         self.roomy = _wide(self.standing, 3)
 
     def rays(self, starts: Floats, directions: Floats, length_m: int) -> _Rays:
-        xy = starts[:, None] + directions[:, None] * (np.arange(length_m)[:, None] + 0.5)
-        cells = np.clip(np.rint(xy), 0, np.array(self.heights.shape) - 1).astype(np.intp)
-        at = cells[..., 0], cells[..., 1]
-        return _Rays(np.where(self.surveyed[at], self.heights[at], np.nan), self.standing[at], self.roomy[at])
+        along_m, (columns, rows) = np.arange(length_m) + 0.5, self.heights.shape
+        east, north = (
+            np.rint(start[:, None] + direction[:, None] * along_m).clip(0, count - 1)
+            for start, direction, count in zip(starts.T, directions.T, (columns, rows), strict=True)
+        )
+        cells = (east * rows + north).astype(np.intp)
+        return _Rays(self.heights.take(cells), self.standing.take(cells), self.roomy.take(cells))
 
 
 def cropped(surface: Surface, bounds: Bounds) -> Surface:
     """All the ground that bears on the crests within these bounds."""
-    view = shapely.box(*bounds).buffer(MARGIN_M + 1, join_style="mitre")
-    return compact(surface.vertices, surface.triangles[triangles_near(surface, view)])
+    return cropped_to(surface, shapely.box(*bounds).buffer(MARGIN_M + 1, join_style="mitre"))
 
 
 def trace(
@@ -90,14 +93,16 @@ def trace(
 
     behind_m = max(LOOK_M, int(2 * set_back_m))
     behind = square.rays(cells, -normals, behind_m)
-    ahead = square.rays(cells, normals, SHADOW_M)
+    ahead = square.rays(cells, normals, LOOK_M + 1)
     width_m, level_m = _first(~behind.standing[:, 1:]) + 1, behind.heights[:, 1]
-    drops, ends, crest_m = _look_out(ahead, level_m)
+    drops, ends, crest_m, is_decided = _look_out(ahead, level_m)
+    far = square.rays(cells[~is_decided], normals[~is_decided], SHADOW_M)
+    drops[~is_decided], ends[~is_decided], crest_m[~is_decided], _ = _look_out(far, level_m[~is_decided])
     if is_coarse.any():
         for out_m in (0, 3):
             drops &= ~np.append(is_coarse, False)[surface.locate(xy + out_m * normals)[0]]
     if open_ends is not None:
-        drops |= ends & open_ends(np.c_[xy, np.nan_to_num(level_m)])
+        drops[ends] |= open_ends(np.c_[xy, np.nan_to_num(level_m)][ends])
     # The road has a line, so the shoulder outside its windrow needs none, nor does a windrow's flat top.
     shoulder = (width_m < 7) & _meets_road(behind, width_m, level_m, DROP_M)
     beside_road = _meets_road(behind, width_m, level_m, WALL_M) | _meets_road(ahead, 0, level_m, WALL_M)
@@ -110,7 +115,10 @@ def trace(
     usable = ((xy >= bounds[:2]) & (xy < bounds[2:])).all(axis=1) & np.isfinite(level_m)
     usable &= drops | ~(ends & (crest_m < 3))  # A road may leave the survey.
     # Round a corner, set-back points cross over and end up nearer to the crest on the other side.
-    clear = KDTree(xy[drops]).query(points[:, :2], distance_upper_bound=set_back_m + 1)[0] > back_m - 0.5
+    crests, clear = KDTree(xy[drops], balanced_tree=False), usable.copy()
+    clear[usable] = (
+        crests.query(points[usable, :2], distance_upper_bound=set_back_m + 1)[0] > back_m[usable] - 0.5
+    )
     columns = (np.split(each, cuts) for each in (points, drops, usable, clear))
     for line, found, kept, is_clear in zip(*columns, strict=True):
         # Bridging along the outline closes no ramp, because no ramp crosses the outline.
@@ -123,10 +131,13 @@ def _meets_road(rays: _Rays, from_m: np.ndarray | int, level_m: Floats, within_m
     return np.asarray(((rays.roomy & near)[:, :LOOK_M] & (np.arange(LOOK_M) > np.c_[from_m])).any(axis=1))
 
 
-def _look_out(rays: _Rays, level_m: Floats) -> tuple[Bools, Bools, Floats]:
-    """Whether the ground falls away, whether the survey just ends, and how far off the crest is."""
+def _look_out(rays: _Rays, level_m: Floats) -> tuple[Bools, Bools, Floats, Bools]:
+    """Whether the ground falls away, whether the survey just ends, and how far off the crest is.
+
+    Last comes whether a longer ray would say the same.
+    """
     rise_m = rays.heights - level_m[:, None]
-    steps = np.arange(SHADOW_M)
+    steps = np.arange(rise_m.shape[1])
     # Open ground has an outline of its own. A vehicle that has gone down a step, though, may not stop on it.
     stop = _first((rays.roomy & (steps > 0) & (rise_m > -_STEP_M)) | (rise_m > WALL_M))
     seen = np.isfinite(rise_m) & (steps <= stop[:, None])
@@ -143,7 +154,8 @@ def _look_out(rays: _Rays, level_m: Floats) -> tuple[Bools, Bools, Floats]:
     # A scan cropped just past the crest shows only the start of the face.
     falls |= ends & (below_m[:, -1] >= DROP_M / 2)
     crest_m = np.minimum(_first((rise_m < -0.3) | ~np.isfinite(rise_m)), last + 1)
-    return falls, ends, np.maximum(crest_m - 0.3, 0)
+    is_decided = (stop < len(steps)) | (falls & (last >= LOOK_M) & (crest_m <= last))
+    return falls, ends, np.maximum(crest_m - 0.3, 0), is_decided
 
 
 def _first(flags: Bools) -> np.ndarray:
@@ -162,4 +174,9 @@ def _median(heights: Floats) -> Floats:
 
 def _wide(mask: Bools, radius: int) -> Bools:
     """The parts of a mask that are more than twice this many cells across."""
-    return np.asarray(ndimage.binary_opening(mask, iterations=radius), dtype=bool)
+    for combine in (np.logical_and, np.logical_or):
+        for _ in range(radius):
+            padded = np.pad(mask, 1)
+            for beside in (padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]):
+                mask = combine(mask, beside)
+    return mask

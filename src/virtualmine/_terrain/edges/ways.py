@@ -8,6 +8,8 @@ import cmath
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -54,8 +56,12 @@ class _Sides:
         self.points, self.safe = points[kept], safe[kept]
         self.tree = KDTree(self.points[:, :2], balanced_tree=False)
 
-    def room_m(self, xy: Floats) -> Floats:
-        return np.asarray(self.tree.query(xy[:, :2])[0])
+    def rooms_m(self, lines: Sequence[Floats]) -> list[Floats]:
+        """How far each point of these lines in plan is from the nearest side."""
+        if not lines:
+            return []
+        found_m = np.asarray(self.tree.query(np.concatenate(lines))[0])
+        return np.split(found_m, np.cumsum([len(line) for line in lines[:-1]], dtype=int))
 
 
 class _End(NamedTuple):
@@ -71,17 +77,20 @@ def find_roads(mine: MineMap, hazards: Hazards) -> tuple[Road, ...]:
     if not sided and not berms:
         return ()
     sides, middles = _corridors(_as_bytes(sided), _as_bytes(berms))
+    plan = np.concatenate([np.empty((0, 2)), *middles])
+    points, is_surveyed = np.c_[plan, mine.surface.heights(plan)], _on_surveyed(plan, mine.roads)
     roads = []
-    for middle in middles:
-        line = np.c_[middle, mine.surface.heights(middle)]
+    for start, stop in pairwise(accumulate(map(len, middles), initial=0)):
+        line = points[start:stop]
         is_face = np.abs(np.gradient(line[:, 2])) > _STEEPEST * _STEP_M
-        roads += [line[run] for run in runs(~is_face & ~_on_surveyed(line, mine.roads))]
+        roads += [line[run] for run in runs(~is_face & ~is_surveyed[start:stop])]
     found: list[Road] = []
     for line in sorted(roads, key=len, reverse=True):
-        room_m, nearest = sides.tree.query(line[:, :2])
-        width_m = round(2 * float(np.median(room_m)), 1)
-        is_long = stations(line)[-1] >= max(_SHORTEST_M, _FEWEST_WIDTHS * width_m)
-        if is_long and _WIDTHS_M[0] <= width_m <= _WIDTHS_M[1]:
+        if (length_m := stations(line)[-1]) < _SHORTEST_M:
+            continue
+        room_m, nearest = map(np.asarray, sides.tree.query(line[:, :2]))
+        width_m = round(2 * median(room_m.tolist()), 1)
+        if length_m >= _FEWEST_WIDTHS * width_m and _WIDTHS_M[0] <= width_m <= _WIDTHS_M[1]:
             line[:, 2] = np.where(np.isnan(line[:, 2]), sides.points[nearest, 2], line[:, 2])
             found.append(Road(f"way {len(found) + 1}", line.round(2), width_m))
     return tuple(found)
@@ -95,8 +104,10 @@ def _as_bytes(lines: Sequence[Floats]) -> tuple[bytes, ...]:
 def _corridors(sided: tuple[bytes, ...], unsided: tuple[bytes, ...]) -> tuple[_Sides, list[Floats]]:
     """The lines, and the middles between them in plan. They hold for a revision that moves no line."""
     sides = _Sides(*([np.frombuffer(line).reshape(-1, 3) for line in lines] for lines in (sided, unsided)))
-    lines = (_trimmed(resampled(line, _STEP_M), sides) for line in _linked(_middles(sides), sides))
-    return sides, [_faired(line, sides.room_m(line)) for line in lines if len(line) * _STEP_M >= _SHORTEST_M]
+    lines = [resampled(line, _STEP_M) for line in _linked(_middles(sides), sides)]
+    lines = [line for line in lines if len(line) * _STEP_M >= _SHORTEST_M]
+    trimmed = (_trimmed(*each, sides) for each in zip(lines, sides.rooms_m(lines), strict=True))
+    return sides, [_faired(line, room_m) for line, room_m in trimmed if len(line) * _STEP_M >= _SHORTEST_M]
 
 
 def _places(points: Floats) -> np.ndarray:
@@ -144,12 +155,15 @@ def _linked(lines: list[Floats], sides: _Sides) -> Iterator[Floats]:
     if not lines:
         return
     whole, lines = lines, [line[(tip := min(_TIP_STEPS, len(line) // 4)) : len(line) - tip] for line in lines]
-    ends = [_end(part[: 2 * _END_STEPS], sides) for line in lines for part in (line, line[::-1])]
+    parts = [part[: 2 * _END_STEPS] for line in lines for part in (line, line[::-1])]
+    ends = list(map(_end, parts, sides.rooms_m(parts)))
     tree = KDTree([(end.place.real, end.place.imag) for end in ends])
     costs = ((_cost(ends[i], ends[j]), i, j) for i, j in tree.query_pairs(_LONGEST_GAP_M))
     partner: dict[int, int] = {}
-    for _, i, j in sorted(entry for entry in costs if entry[0] < math.inf):
-        if i not in partner and j not in partner and _is_clear(ends[i], ends[j], sides):
+    pairs = [(i, j) for _, i, j in sorted(entry for entry in costs if entry[0] < math.inf)]
+    for (i, j), room_m in zip(pairs, sides.rooms_m([_link(ends[i], ends[j]) for i, j in pairs]), strict=True):
+        is_clear = room_m.min() >= max(_STEP_M, _TAPER * min(ends[i].room_m, ends[j].room_m))
+        if is_clear and i not in partner and j not in partner:
             partner[i], partner[j] = j, i
     done: set[int] = set()
     for first in sorted(range(len(ends)), key=partner.__contains__):  # Free ends first, then rings.
@@ -166,10 +180,10 @@ def _linked(lines: list[Floats], sides: _Sides) -> Iterator[Floats]:
             yield np.vstack([*parts, parts[0][:1]] if at == first else parts)
 
 
-def _end(line: Floats, sides: _Sides) -> _End:
+def _end(line: Floats, room_m: Floats) -> _End:
     places = _places(line)
     outwards = places[0] - places[min(_END_STEPS // 2, len(places) - 1)]
-    return _End(complex(places[0]), complex(outwards), float(np.median(sides.room_m(line))))
+    return _End(complex(places[0]), complex(outwards), median(room_m.tolist()))
 
 
 def _cost(a: _End, b: _End) -> float:
@@ -193,26 +207,20 @@ def _link(a: _End, b: _End) -> Floats:
     return np.column_stack([curve.real, curve.imag])
 
 
-def _is_clear(a: _End, b: _End, sides: _Sides) -> bool:
-    return bool(sides.room_m(_link(a, b)).min() >= max(_STEP_M, _TAPER * min(a.room_m, b.room_m)))
-
-
-def _trimmed(line: Floats, sides: _Sides) -> Floats:
-    """Without the ends that taper to a point, flare into open ground or face a dead end."""
+def _trimmed(line: Floats, room_m: Floats, sides: _Sides) -> tuple[Floats, Floats]:
+    """Both without the ends that taper to a point, flare into open ground or face a dead end."""
     if np.array_equal(line[0], line[-1]):
-        return line
+        return line, room_m
     for _ in range(2):
-        room_m = sides.room_m(line)
-        usual_m = np.median(room_m[: _USUAL_STEPS * 2])
+        usual_m = median(room_m[: _USUAL_STEPS * 2].tolist())
         start = int(np.argmax((room_m >= _TAPER * usual_m) & (room_m <= usual_m / _TAPER)))
-        line = line[start:]
-        if len(line) > _END_STEPS:
-            back = line[0] - line[_END_STEPS // 2]
-            ahead = line[:1] + back / max(math.hypot(*back), 1e-9) * room_m[start]
-            if sides.room_m(ahead)[0] < room_m[start] / 2:
-                line = line[min(math.ceil(room_m[start] / _STEP_M), len(line) - 1) :]
-        line = line[::-1]
-    return line
+        if len(line) - start > _END_STEPS:
+            back = line[start] - line[start + _END_STEPS // 2]
+            ahead = line[start] + back / max(math.hypot(*back), 1e-9) * room_m[start]
+            if sides.tree.query(ahead)[0] < room_m[start] / 2:
+                start = min(start + math.ceil(room_m[start] / _STEP_M), len(line) - 1)
+        line, room_m = line[start:][::-1], room_m[start:][::-1]
+    return line, room_m
 
 
 def _faired(line: Floats, room_m: Floats) -> Floats:
@@ -237,7 +245,9 @@ def _spline(line: Floats, weights: Floats) -> Floats:
     bands[0, 2:], bands[1, 1:], bands[2] = ones, np.convolve(ones, [-2, -2]), np.convolve(ones, [1, 4, 1])
     bands *= _STIFFNESS
     bands[2] += weights
-    return np.asarray(line[0] + linalg.solveh_banded(bands, (line - line[0]) * weights[:, None]))
+    return np.asarray(
+        line[0] + linalg.solveh_banded(bands, (line - line[0]) * weights[:, None], check_finite=False)
+    )
 
 
 def _on_surveyed(line: Floats, roads: Sequence[Road]) -> Bools:

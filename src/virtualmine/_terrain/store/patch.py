@@ -25,7 +25,7 @@ from virtualmine._terrain.store import packing
 from virtualmine._terrain.store.additions import AddedKind, Additions, pack_additions, unpack_additions
 from virtualmine._terrain.store.packing import Features
 from virtualmine._terrain.surface.contours import recontour
-from virtualmine._terrain.surface.splice import combine, cut_area, splice, spliced, triangles_near
+from virtualmine._terrain.surface.splice import combine, cropped_to, cut_area, splice, spliced
 from virtualmine._terrain.surface.tin import Surface
 from virtualmine._terrain.surface.topology import compact
 from virtualmine._terrain.surface.tracks import DEFAULT_REACH_M, driven_ground
@@ -163,10 +163,7 @@ def revise_features(
             berms = refresh_edges(berms, surface, shapely.box(*surface.bounds[:, :2].ravel()))
         elif changed is not None and not changed.is_empty:
             view = shapely.box(*np.add(changed.bounds, np.array([-1, -1, 1, 1]) * _EDGE_VIEW_M))
-            surface = ground_near(view)
-            berms = refresh_edges(
-                berms, compact(surface.vertices, surface.triangles[triangles_near(surface, view)]), changed
-            )
+            berms = refresh_edges(berms, cropped_to(ground_near(view), view), changed)
     return Features(
         berms,
         _edited(features.roads, patch.roads, patch.removed.get("roads", ())),

@@ -1,5 +1,6 @@
 """A surface and its contours in tiles, so that an update reads and writes only the ground near it."""
 
+import struct
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Annotated
@@ -10,13 +11,12 @@ from msgspec import Meta, Struct, structs
 from virtualmine._site.arrays import Floats
 from virtualmine._terrain.limits import FURTHEST_M, check_coordinates
 from virtualmine._terrain.store.container import Block, DamageError, MapFile
-from virtualmine._terrain.surface.boxes import triangle_order
+from virtualmine._terrain.surface.boxes import Parts, triangle_order
 from virtualmine._terrain.surface.contours import Strands, check_contour_size, join, segments
 from virtualmine._terrain.surface.tin import Surface
 from virtualmine._terrain.surface.topology import among, distinct_rows, row_hashes
 
 _TILE_TRIANGLES = 2048
-_BATCH = 1 << 16
 _Place = Annotated[float, Meta(ge=-FURTHEST_M, le=FURTHEST_M)]
 _Few = Annotated[int, Meta(ge=0, le=0xFFFF)]
 
@@ -62,46 +62,58 @@ def read_surface(file: MapFile, tiles: Sequence[Tile]) -> tuple[Surface, Floats]
     vertices = np.empty((sum(tile.points for tile in tiles), 3))
     triangles = np.empty((sum(tile.triangles for tile in tiles), 3), np.int32)
     own_total = sum(tile.points - tile.shared for tile in tiles)
-    own_at, shared_at, triangle_at = 0, own_total, 0
+    own_at, shared_at, triangle_at, places = 0, own_total, 0, []
     for tile in tiles:
-        data = file.block(tile.ground)
+        data, own = file.block(tile.ground), tile.points - tile.shared
         points = np.frombuffer(data, "<f8", 3 * tile.points).reshape(-1, 3)
-        corners = np.frombuffer(data, "<u2", offset=24 * tile.points).reshape(-1, 3)
-        if corners.size and corners.max() >= tile.points:
-            raise DamageError("A triangle refers to a point that its tile does not have.")
-        own = tile.points - tile.shared
-        vertices[own_at : own_at + own], vertices[shared_at : shared_at + tile.shared] = (
-            points[:own],
-            points[own:],
+        vertices[own_at : own_at + own] = points[:own]
+        vertices[shared_at : shared_at + tile.shared] = points[own:]
+        corners = triangles[triangle_at : triangle_at + tile.triangles].ravel()
+        corners[:] = np.frombuffer(data, "<u2", offset=24 * tile.points)
+        places.append(
+            (corners, own_at, own, slice(shared_at - own_total, shared_at - own_total + tile.shared))
         )
-        number = np.arange(own_at, own_at + tile.points, dtype=np.int32)
-        number[own:] += shared_at - own_at - own
-        triangles[triangle_at : triangle_at + tile.triangles] = number.take(corners)
         own_at, shared_at, triangle_at = own_at + own, shared_at + tile.shared, triangle_at + tile.triangles
-    check_coordinates(vertices, "A point of the surface")
     kept, place = distinct_rows(vertices[own_total:])
-    vertices[own_total : own_total + len(kept)] = vertices[own_total:][kept]
-    for start in range(0, len(triangles), _BATCH):
-        batch = triangles[start : start + _BATCH].ravel()
-        at = np.flatnonzero(batch >= own_total)
-        batch[at] = own_total + place[batch[at] - own_total]
-    vertices = vertices[: own_total + len(kept)]
-    return Surface(vertices, triangles), vertices[own_total:]
+    vertices[own_total : own_total + len(kept)] = vertices[own_total:].take(kept, axis=0)
+    place += own_total
+    try:
+        for corners, own_at, own, shared in places:
+            corners[:] = np.concatenate(
+                [np.arange(own_at, own_at + own, dtype=np.int32), place[shared]]
+            ).take(corners)
+    except IndexError as error:
+        raise DamageError("A triangle refers to a point that its tile does not have.") from error
+    surface = Surface(vertices[: own_total + len(kept)], triangles, _parts(tiles))
+    check_coordinates(surface.bounds, "A point of the surface")
+    return surface, surface.vertices[own_total:]
+
+
+def _parts(tiles: Sequence[Tile]) -> Parts:
+    tiles = [tile for tile in tiles if tile.triangles]
+    return Parts(
+        np.array([tile.triangles for tile in tiles], np.intp),
+        np.array([tile.bounds for tile in tiles]).reshape(-1, 4),
+        tuple((tile.bounds, tile.ground.length, tile.ground.crc) for tile in tiles),
+    )
 
 
 def read_contours(file: MapFile, tiles: Sequence[Tile]) -> Strands:
-    parts = [Strands(np.empty(0, np.int32), np.empty(0, np.int32), np.empty((0, 2)))]
+    steps, counts, places = [b""], [b""], [b""]
     for tile in tiles:
         data = file.block(tile.contours)
         lines = int.from_bytes(data[:8], "little")
         if len(data) < 8 + 8 * lines:
             raise DamageError("A tile's contours are cut short.")
-        steps, counts = np.frombuffer(data, "<i4", 2 * lines, 8).reshape(2, -1)
-        if (counts < 2).any() or len(data) != 8 + 8 * lines + 16 * counts.sum(dtype=np.int64):
+        steps.append(data[8 : 8 + 4 * lines])
+        counts.append(data[8 + 4 * lines : 8 + 8 * lines])
+        places.append(data[8 + 8 * lines :])
+        lengths = struct.unpack(f"<{lines}i", counts[-1])
+        if min(lengths, default=2) < 2 or len(places[-1]) != 16 * sum(lengths):
             raise DamageError("A tile's contours do not match their counts.")
-        parts.append(Strands(steps, counts, np.frombuffer(data, "<f8", offset=8 + 8 * lines).reshape(-1, 2)))
-        check_coordinates(parts[-1].xy, "A point of a contour")
-    return join(parts)
+    xy = np.frombuffer(b"".join(places), "<f8").reshape(-1, 2)
+    check_coordinates(xy, "A point of a contour")
+    return join([Strands(np.frombuffer(b"".join(steps), "<i4"), np.frombuffer(b"".join(counts), "<i4"), xy)])
 
 
 def _write_contours(file: MapFile, part: Surface, interval_m: float) -> Block:

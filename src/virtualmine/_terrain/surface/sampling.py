@@ -20,7 +20,7 @@ def rasterise(
 ) -> Floats:
     """The level at each cell's centre, north row first, NaN off the surface. Quicker than `heights`."""
     rows, columns = shape
-    levels_m = np.full(rows * columns, np.nan)
+    levels_m = np.full(rows * columns, -np.inf)
     east_m, northing_m, level_m = surface.vertices.T
     places = np.array([(east_m - west_m) / cell_m - 0.5, (north_m - northing_m) / cell_m - 0.5, level_m])
     for start in range(0, len(surface.triangles), _BATCH):
@@ -38,7 +38,10 @@ def rasterise(
             for span, column in _whole_numbers(np.minimum(a[0], b[0]), np.maximum(a[0], b[0]), columns):
                 width = b[0][span] - a[0][span]
                 share = ((column - a[0][span]) / np.where(width == 0, 1, width)).clip(0, 1)
-                np.fmax.at(levels_m, row[span] * columns + column, a[1][span] + share * (b[1] - a[1])[span])
+                np.maximum.at(
+                    levels_m, row[span] * columns + column, a[1][span] + share * (b[1] - a[1])[span]
+                )
+    levels_m[levels_m == -np.inf] = np.nan
     return levels_m.reshape(shape)
 
 
@@ -57,9 +60,9 @@ def _paint_small(corners: Floats, levels_m: Floats, shape: tuple[int, int]) -> B
     u = east * ((y2 - y0) * scale).take(face) - south * ((x2 - x0) * scale).take(face)
     v = south * ((x1 - x0) * scale).take(face) - east * ((y1 - y0) * scale).take(face)
     hit = np.flatnonzero((np.minimum(u, v) >= -_SLACK) & (u + v <= 1 + _SLACK))
-    face = face[hit]
-    hit_m = z0[face] + u[hit] * (z1 - z0)[face] + v[hit] * (z2 - z0)[face]
-    np.fmax.at(levels_m, row[hit].astype(np.intp) * shape[1] + column[hit], hit_m)
+    face, cell = face.take(hit), row.take(hit).astype(np.intp) * shape[1] + column.take(hit)
+    hit_m = z0.take(face) + u.take(hit) * (z1 - z0).take(face) + v.take(hit) * (z2 - z0).take(face)
+    np.maximum.at(levels_m, cell, hit_m)
     return np.asarray(cells > _MOST_TRIED)
 
 

@@ -59,10 +59,10 @@ def splice(older: Surface, newer: Surface, area: BaseGeometry) -> Splice:
     if area.is_empty or not len(older.triangles):
         return Splice(np.zeros(len(older.triangles), bool), newer)
     near = triangles_near(older, area)
-    local = compact(older.vertices, older.triangles[near])
+    local = compact(older.vertices, older.triangles.take(near, axis=0))
     ring, sides = ring_edges(shapely.segmentize(area, max(_CUT_STEP_M, area.length / _MOST_CUT_STEPS)))
     crossed = _crossed(local, ring[sides])
-    gone = crossed | shapely.contains_xy(area, local.vertices[:, :2])[local.triangles[:, 0]]
+    gone = crossed | shapely.contains_xy(area, local.vertices[:, :2]).take(local.triangles[:, 0])
     removed = np.zeros(len(older.triangles), bool)
     removed[near[gone]] = True
     if not crossed.any():
@@ -106,8 +106,18 @@ def triangles_near(surface: Surface, area: BaseGeometry) -> np.ndarray:
     beyond = np.zeros(len(x), np.uint8)
     for bit, side in enumerate((x < west, y < south, x > east, y > north)):
         beyond |= side.view(np.uint8) << bit
-    a, b, c = (beyond[corner] for corner in surface.triangles.T)
+    a, b, c = beyond.take(surface.triangles).T
     return np.flatnonzero(a & b & c == 0)
+
+
+def cropped_to(surface: Surface, area: BaseGeometry) -> Surface:
+    """A surface of the triangles near the area."""
+    near = triangles_near(surface, area)
+    return (
+        surface
+        if len(near) == len(surface.triangles)
+        else compact(surface.vertices, surface.triangles.take(near, axis=0))
+    )
 
 
 def _crossed(surface: Surface, sides: Floats) -> Bools:

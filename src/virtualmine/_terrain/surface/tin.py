@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from virtualmine._site.arrays import Floats, Ints
-from virtualmine._terrain.surface.boxes import TriangleTree
+from virtualmine._terrain.surface.boxes import Parts, TriangleTree
 
 _EDGE_TOLERANCE_M = 1e-6  # A point this near the outline is on the surface.
 _UPRIGHT_M2 = 1e-10  # A face with less plan area has no one height.
 _MOST_CACHED_FACES = 20_000
 _MOST_FACES_IN_CELL = 96
 _BATCH = 1 << 16
+_WIDE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Surface:
 
     vertices: Floats  # (n, 3); may include lone survey points that no triangle uses.
     triangles: Ints  # (m, 3), wound either way.
+    parts: Parts | None = None  # Of one that was read from a map file.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "vertices", np.ascontiguousarray(self.vertices, np.float64).reshape(-1, 3))
@@ -32,7 +34,12 @@ class Surface:
         """The lowest and the highest easting, northing and level; zeros for an empty surface."""
         if not len(self.vertices):
             return np.zeros((2, 3))
-        return np.array([(column.min(), column.max()) for column in self.vertices.T]).T
+        # Wide rows let numpy compare many numbers at once.
+        whole = len(self.vertices) // _WIDE * _WIDE
+        wide, rest = self.vertices[:whole].reshape(-1, 3 * _WIDE), self.vertices[whole:]
+        if whole:
+            rest = np.vstack([rest, wide.min(axis=0).reshape(-1, 3), wide.max(axis=0).reshape(-1, 3)])
+        return np.array([(column.min(), column.max()) for column in rest.T]).T
 
     @cached_property
     def plan_area_m2(self) -> float:
@@ -41,7 +48,7 @@ class Surface:
 
     @cached_property
     def tree(self) -> TriangleTree:
-        return TriangleTree(self.vertices, self.triangles)
+        return TriangleTree(self.vertices, self.triangles, self.parts)
 
     def prepare(self) -> None:
         """Build the look-up index now rather than at the first look-up."""

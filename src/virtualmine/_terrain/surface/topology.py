@@ -1,6 +1,7 @@
 """How triangles connect: shared corners, unused vertices and outlines."""
 
 from collections.abc import Iterable
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,17 +34,28 @@ def among(keys: np.ndarray, few: np.ndarray) -> Bools:
 
 def distinct_rows(rows: Floats) -> tuple[Indices, Ints]:
     """Where the last of each distinct row stands, ascending, and each row's place in that list."""
-    hashes = row_hashes(rows.T)
-    ordered = np.sort(hashes)
-    if (ordered[1:] != ordered[:-1]).all():
+    order, hashes = _sorted(row_hashes(rows.T))
+    if (hashes[1:] != hashes[:-1]).all():
         return np.arange(len(rows)), np.arange(len(rows), dtype=np.int32)
-    order = np.argsort(hashes)
-    sorted_rows = rows.take(order, axis=0)
-    starts = np.flatnonzero(np.append(True, (sorted_rows[1:] != sorted_rows[:-1]).any(axis=1)))
+    differs = reduce(np.logical_or, (column[1:] != column[:-1] for column in rows.take(order, axis=0).T))
+    ends = np.flatnonzero(np.append(differs, True))
     last = np.empty(len(rows), np.intp)
-    last[order] = np.maximum.reduceat(order, starts).repeat(np.diff(starts, append=len(rows)))
+    last[order] = order.take(ends).repeat(np.diff(ends, prepend=-1))
     is_last = last == np.arange(len(rows))
     return np.flatnonzero(is_last), (np.cumsum(is_last, dtype=np.int32) - 1)[last]
+
+
+def _sorted(hashes: NDArray[np.uint64]) -> tuple[Indices, NDArray[np.uint64]]:
+    """Their stable order, and themselves in it. Sorting with the place in the last bits is the quick part."""
+    places = np.uint64((1 << len(hashes).bit_length()) - 1)
+    packed = hashes & ~places | np.arange(len(hashes), dtype=np.uint64)
+    packed.sort()
+    order = (packed & places).astype(np.intp)
+    hashes = hashes.take(order)
+    if (hashes[1:] < hashes[:-1]).any():
+        again = np.argsort(hashes, kind="stable")
+        return order.take(again), hashes.take(again)
+    return order, hashes
 
 
 def weld(faces: Floats) -> Surface:
@@ -56,9 +68,11 @@ def weld(faces: Floats) -> Surface:
 
 def compact(vertices: Floats, triangles: Ints) -> Surface:
     """A surface of these triangles, without the vertices that none of them uses."""
-    used = np.zeros(len(vertices), bool)
-    used[triangles] = True
-    return Surface(vertices.compress(used, axis=0), (np.cumsum(used, dtype=np.int32) - 1)[triangles])
+    is_used, corners = np.zeros(len(vertices), bool), triangles.astype(np.intp)
+    is_used[corners] = True
+    used, number = np.flatnonzero(is_used), np.empty(len(vertices), np.int32)
+    number[used] = np.arange(len(used), dtype=np.int32)
+    return Surface(vertices.take(used, axis=0), number.take(corners))
 
 
 def edge_keys(a: Ints, b: Ints) -> NDArray[np.int64]:
