@@ -38,6 +38,8 @@ from virtualmine._terrain.surface.triangulate import triangulate
 PARTS = ("frames", "window")
 SIZE_PX = (1280, 800)
 SPEED_MPS = 8.0
+# Both cover the same 160 m. The ground in view is chosen afresh every few metres, so leaps cost more.
+PACES = {"driving at 30 frames a second": SPEED_MPS / 30, "leaping 4 m a frame": 4.0}
 FIX = Fix(time_of_day_s=0, latitude_deg=0, longitude_deg=0, quality=4, error_m=0.05)
 TRUCK, PICKUP = load_profile("cat-793"), load_profile("pickup")
 
@@ -204,31 +206,40 @@ def row(name, figure, ratio="", target=""):
     print(f"{name:56}{figure:>22}{ratio:>8}  {target}", flush=True)
 
 
-def measure_frames(demo_path, site_path, count):
+def measure_frames(demo_path, site_path):
     demo_view, view, plain, stock = new_view(), new_view(), Empty(samples=0), Empty(samples=None)
     show_file(demo_view, demo_path, demo_view.is_ready)
     show_file(view, site_path, view.is_ready)
-    rounds = [
-        (
-            times_s(plain.frame),
-            times_s(stock.frame),
-            times_s(frame, demo_view, few),
-            times_s(frame, view, many),
-        )
-        for few, many in [(situation(at, 4), situation(at, 50)) for at in 200 + 4 * np.arange(count)]
-    ]
-    for title, medians_s in zip(("Processor time", "On the clock"), np.median(rounds, axis=0).T, strict=True):
-        plain_ms, stock_ms, demo_ms, site_ms = 1000 * medians_s
-        row(f"{title}: an empty PyVista frame in Qt", f"{stock_ms:.1f} ms")
-        row("  the same without multisampling", f"{plain_ms:.1f} ms")
-        row(
-            "  a chase frame of the demo mine",
-            f"{demo_ms:.1f} ms",
-            f"{demo_ms / stock_ms:.2f}",
-            "<= 1.3 empty",
-        )
-        row("    beside the frame without multisampling", "", f"{demo_ms / plain_ms:.2f}")
-        row("  the site, with 50 vehicles", f"{site_ms:.1f} ms", f"{site_ms / demo_ms:.2f}", "<= 1.25 demo")
+    for pace, step_m in PACES.items():
+        rounds = [
+            (
+                times_s(plain.frame),
+                times_s(stock.frame),
+                times_s(frame, demo_view, few),
+                times_s(frame, view, many),
+            )
+            for few, many in [(situation(at, 4), situation(at, 50)) for at in 200 + np.arange(0, 160, step_m)]
+        ]
+        for title, means_s in zip(
+            ("Processor time", "On the clock"), np.mean(rounds[2:], axis=0).T, strict=True
+        ):
+            plain_ms, stock_ms, demo_ms, site_ms = 1000 * means_s
+            row(f"{title}, {pace}", "")
+            row("  an empty PyVista frame in Qt", f"{stock_ms:.1f} ms")
+            row("    the same without multisampling", f"{plain_ms:.1f} ms")
+            row(
+                "  a chase frame of the demo mine",
+                f"{demo_ms:.1f} ms",
+                f"{demo_ms / stock_ms:.2f}",
+                "<= 1.3 empty",
+            )
+            row("    beside the frame without multisampling", "", f"{demo_ms / plain_ms:.2f}")
+            row(
+                "  the site, with 50 vehicles",
+                f"{site_ms:.1f} ms",
+                f"{site_ms / demo_ms:.2f}",
+                "<= 1.25 demo",
+            )
     demo_view.shutdown()
     view.shutdown()
     for each in (demo_view, view, plain, stock):
@@ -247,7 +258,6 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--points", type=int, default=1_000_000, help="each gives two triangles")
-    parser.add_argument("--frames", type=int, default=40)
     options = parser.parse_args()
     application()
     row(f"{opengl.renderer()}, {SIZE_PX[0]} x {SIZE_PX[1]}", "measured", "ratio", "target")
@@ -256,7 +266,7 @@ def main():
         save_map(demo_map(), demo_path)
         if "frames" in options.parts:
             build(scan(demo_map(), options.points), site_path)
-            measure_frames(demo_path, site_path, options.frames)
+            measure_frames(demo_path, site_path)
         if "window" in options.parts:
             measure_window(demo_path)
 

@@ -10,10 +10,11 @@ from PySide6.QtGui import QImage
 from virtualmine._scene import colours
 from virtualmine._scene.camera.lens import Rect
 from virtualmine._scene.ground.landscape import Landscape
-from virtualmine._scene.overlay.markers import MARKER_BELOW_PX, extent_px
+from virtualmine._scene.ground.scenery import HAZARD_REACH_M, Brief, Scenery
+from virtualmine._scene.overlay.markers import MARKER_BELOW_PX, extents_px
 from virtualmine._scene.render import shaders
 from virtualmine._scene.render.buffers import Mesh, join
-from virtualmine._scene.render.stage import Stage, Troupe
+from virtualmine._scene.render.stage import Stage, Troupe, Vector
 from virtualmine._scene.shot import Frame
 from virtualmine._scene.vehicles.gliding import Figure
 from virtualmine._scene.vehicles.marks import marks
@@ -21,12 +22,12 @@ from virtualmine._scene.vehicles.models import Finish, model
 from virtualmine._site.arrays import Floats
 from virtualmine._site.vehicles import Body
 
-_SOFTWARE_TRIANGLES, _HARDWARE_TRIANGLES = 34_000, 400_000
+# Of the ground, in view. From above, all of it is equally near.
+_HARDWARE_TRIANGLES, _OVERVIEW_TRIANGLES, _PLAN_TRIANGLES, _NEARBY_TRIANGLES = 400_000, 34_000, 26_000, 22_000
 _DETAIL_FROM_PX = 80.0
 _SMOOTHED_PX = 320.0
 _UNDER_M = 0.002  # Contours are drawn this far under their level, or a bench on it would be one wide line.
 _SPARE_ACTORS = 32  # Tiles and vehicles that have just left the view tend to come back.
-_HAZARD_REACH_M = 130.0
 _ZERO = np.zeros(3)
 _RIM_MARGIN_PX = 30.0  # A coarse tile's edge strays from the true one.
 _SCREEN = Mesh(
@@ -36,9 +37,10 @@ _SCREEN = Mesh(
 
 class Picture:
     def __init__(self, software: bool) -> None:
-        self._most_triangles = _SOFTWARE_TRIANGLES if software else _HARDWARE_TRIANGLES
+        self._software, spare_tiles = software, 0 if software else _SPARE_ACTORS
         self._stage = stage = Stage(software)
-        self._terrain = Troupe(stage, shaders.TERRAIN, order=0, spares=_SPARE_ACTORS)
+        self._floors = Troupe(stage, shaders.FLOORS, order=0, spares=spare_tiles)
+        self._walls = Troupe(stage, shaders.WALLS, order=0, spares=spare_tiles)
         self._backdrop = Troupe(stage, shaders.BACKDROP, order=1)
         self._solids = Troupe(stage, shaders.SOLID, order=0, spares=0)
         self._washes = Troupe(stage, shaders.INK, order=2)
@@ -48,6 +50,7 @@ class Picture:
         # Last, so that no ink on the ground can cover a vehicle.
         self._vehicles = Troupe(stage, shaders.SOLID, order=5, solid=True, spares=_SPARE_ACTORS)
         self._backdrop.show([_SCREEN], _ZERO)
+        self._scenery: Scenery | None = None
 
     def draw(self, frame: Frame, pixel_ratio: float) -> QImage:
         camera, landscape = frame.camera, frame.landscape
@@ -72,42 +75,25 @@ class Picture:
             troupe.show_each([(e.mesh, e.bounds[0]) for e in frame.exhibits if e.is_solid == is_solid])
         self._backdrop.set_uniforms(_backdrop(frame))
         if landscape:
-            textures = {
-                "paint": landscape.paint if "zones" in frame.layers else landscape.paint_without_zones
+            brief = Brief(landscape, _layers(frame), self._most_triangles(frame), frame.own is not None)
+            place = frame.own.middle if frame.own else None
+            if not (self._scenery and self._scenery.serves(brief, camera, place)):
+                self._scenery = self._dress(brief, Scenery(brief, camera, place, sum(fog)))
+            constants = theme | {
+                "has_contours": float("contours" in frame.layers),
+                "has_photo": int(brief.has_photo),
+                "index_every": float(landscape.index_every),
             }
-            if landscape.photo is not None and "photo" in frame.layers:
-                textures["photo"] = landscape.photo
-            self._terrain.set_textures(textures)
-            self._terrain.set_constants(
-                theme
-                | {
-                    "has_contours": float("contours" in frame.layers),
-                    "has_photo": int("photo" in textures),
-                    "index_every": float(landscape.index_every),
-                }
-            )
-            self._terrain.set_uniforms({"fog": fog} | _ground(frame, landscape))
-            most_triangles = self._most_triangles * (1 if frame.own or frame.others else 3)  # Nothing moves.
-            tiles = landscape.tiles.chosen(camera, most_triangles) if "ground" in frame.layers else []
-            self._terrain.show(tiles, landscape.origin)
-            shown = [part for part in landscape.linework if part.layer in _line_layers(frame)]
-            drawn = [part for part in shown if part.layer != "hazards"]
-            self._linework.show(
-                [mesh for part in drawn for mesh in part.chosen(camera, camera.eye, sum(fog))],
-                landscape.origin,
-            )
-            # A driver is shown only the drops and walls that the vehicle could soon reach.
-            place, reach_m = (frame.own.middle, _HAZARD_REACH_M) if frame.own else (camera.eye, sum(fog))
-            focus = (*place - landscape.origin, 1 / reach_m if frame.own else 0)
+            uniforms = {"fog": fog} | _ground(frame, landscape)
+            for troupe in (self._floors, self._walls):
+                troupe.set_constants(constants)
+                troupe.set_uniforms(uniforms)
+            focus = (0, 0, 0, 0) if place is None else (*place - landscape.origin, 1 / HAZARD_REACH_M)
             self._hazards.set_uniforms(lines | {"screen": (*half_px, weight), "focus": focus})
-            self._hazards.show(
-                [mesh for part in shown if part not in drawn for mesh in part.chosen(camera, place, reach_m)],
-                landscape.origin,
-            )
         else:
-            self._terrain.show([], here)
-            self._linework.show([], here)
-            self._hazards.show([], here)
+            self._scenery = None
+            for troupe in (self._floors, self._walls, self._linework, self._hazards):
+                troupe.show([], here)
         fresh = list(marks(frame, self._show_vehicles(frame)))
         self._marks.show([join(fresh)] if fresh else [], here)
         return self._stage.render(
@@ -117,13 +103,32 @@ class Picture:
     def close(self) -> None:
         self._stage.close()
 
+    def _most_triangles(self, frame: Frame) -> int:
+        most = _PLAN_TRIANGLES if frame.view in ("plan", "north") else _NEARBY_TRIANGLES
+        most = _OVERVIEW_TRIANGLES if frame.is_overview else most
+        is_still = not (frame.own or frame.others)
+        return (most if self._software else _HARDWARE_TRIANGLES) * (3 if is_still else 1)
+
+    def _dress(self, brief: Brief, scenery: Scenery) -> Scenery:
+        landscape = brief.landscape
+        textures = {"paint": landscape.paint if "zones" in brief.layers else landscape.paint_without_zones}
+        if brief.has_photo and landscape.photo is not None:
+            textures["photo"] = landscape.photo
+        self._floors.set_textures(textures)
+        self._walls.set_textures({"paint": landscape.paint_without_zones})
+        self._floors.show(scenery.floors, landscape.origin)
+        self._walls.show(scenery.walls, landscape.origin)
+        self._linework.show(scenery.lines, landscape.origin)
+        self._hazards.show(scenery.hazards, landscape.origin)
+        return scenery
+
     def _show_vehicles(self, frame: Frame) -> list[Figure]:
         """Returns those that get marks on the ground: the ones drawn, and markers with a circle of error."""
         figures = frame.figures
         middles = np.array([figure.middle for figure in figures]).reshape(-1, 3)
         lengths_m = np.array([figure.body.length_m for figure in figures])
         sizes_px = frame.camera.length_px(middles, lengths_m)
-        seen = frame.camera.sees(middles, lengths_m[:, None] * np.ones(3))
+        seen = frame.camera.sees_boxes(np.array([*middles.T, *[lengths_m] * 3]))
         drawn = seen & (sizes_px >= MARKER_BELOW_PX)
         shown = [figures[index] for index in np.flatnonzero(drawn)]
         # Its marks reach further than a vehicle does, so it may be out of view while they are in it.
@@ -141,7 +146,7 @@ class Picture:
         return shown + [figures[index] for index in np.flatnonzero(seen & ~drawn) if figures[index].is_vague]
 
 
-def _line_layers(frame: Frame) -> frozenset[str]:
+def _layers(frame: Frame) -> frozenset[str]:
     """From behind, the top of a berm's plane would seem nearer to the tyres than the stop line is."""
     if frame.view == "tip" and "berms" in frame.layers:
         return frame.layers - {"berms", "found"} | {"berm feet"}
@@ -164,7 +169,7 @@ def _round_own_vehicle(frame: Frame) -> Rect | None:
     own = frame.own
     if own is None or frame.in_cab:
         return None
-    left, top, right, bottom = extent_px(frame.camera, own)
+    ((left, top, right, bottom),) = extents_px(frame.camera, [own])
     # A size that changed with every frame would have OpenGL allocate with every frame.
     across, down = (
         min(16 * math.ceil(side / 32 + 0.1), _SMOOTHED_PX / 2) for side in (right - left, bottom - top)
@@ -213,12 +218,12 @@ def _open_rows_px(frame: Frame) -> float:
     return float(np.clip(pixels[ahead, 1].max(initial=range_px) + _RIM_MARGIN_PX, 0, height))
 
 
-def _ground(frame: Frame, landscape: Landscape) -> dict[str, Floats]:
+def _ground(frame: Frame, landscape: Landscape) -> dict[str, Vector]:
     mine, origin, relief, camera = landscape.mine, landscape.origin, landscape.relief, frame.camera
     low_m, high_m = mine.surface.bounds[:, 2]
     # Light from the top left of the screen, whichever way that is: from below, a pit reads as a hill.
     sun_rad = camera.yaw_rad + math.radians(80)
-    values = {
+    values: dict[str, Vector] = {
         "sun": (0.62 * math.cos(sun_rad), 0.62 * math.sin(sun_rad), 0.785),
         "span": (low_m - origin[2], max(high_m - low_m, 1)),
         "own": frame.own.place - origin if frame.own and not frame.is_overview else (0, 0, -1e5),
@@ -230,4 +235,4 @@ def _ground(frame: Frame, landscape: Landscape) -> dict[str, Floats]:
     if photo := mine.orthophoto:
         size_m = np.array([photo.east_m - photo.west_m, photo.north_m - photo.south_m])
         values["photo_frame"] = (photo.west_m - origin[0], photo.south_m - origin[1], *1 / size_m)
-    return {name: np.array(value, float) for name, value in values.items()}
+    return values

@@ -1,15 +1,17 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tests.scene.quarry import ORIGIN, grid_surface
-from virtualmine._scene.camera.lens import Camera
+from virtualmine._scene.camera.lens import Camera, Lookout
 from virtualmine._scene.ground.landscape import build_landscape
 from virtualmine._scene.ground.relief import build_relief
 from virtualmine._scene.ground.sketch import sketch_of
 from virtualmine._scene.ground.tiling import Tiling
 from virtualmine._scene.render.buffers import join
+from virtualmine._scene.render.patchwork import gathered
 from virtualmine._site.grid import Grid
 from virtualmine._terrain.mine import make_map
 from virtualmine._terrain.store.patch import Patch, apply_patch
@@ -40,10 +42,15 @@ def camera(distance_m, focal_px):
     )
 
 
+def drawn_by(tiles, camera, most_triangles):
+    floors, walls = tiles.chosen(Lookout(camera), most_triangles)
+    return join(gathered(floors + walls))
+
+
 @pytest.mark.parametrize("most_triangles", [4000, 20_000, 50_000])
 def test_mixed_levels_keep_to_the_budget_and_the_ground_and_leave_no_crack(pit, most_triangles):
     surface, tiles = pit
-    drawn = join(tiles.chosen(camera(250, 400), most_triangles))
+    drawn = drawn_by(tiles, camera(250, 400), most_triangles)
     assert len(drawn.triangles) <= most_triangles < len(surface.triangles)
     assert np.nanquantile(np.abs(surface.heights(drawn.points) - drawn.points[:, 2]), 0.95) < 1.5
 
@@ -57,10 +64,33 @@ def test_mixed_levels_keep_to_the_budget_and_the_ground_and_leave_no_crack(pit, 
 
 def test_close_up_only_what_is_in_view_is_drawn_and_it_is_exact(pit):
     surface, tiles = pit
-    drawn = join(tiles.chosen(camera(40, 1500), 40_000))
+    drawn = drawn_by(tiles, camera(40, 1500), 40_000)
     assert len(drawn.triangles) < len(surface.triangles) / 4
     near = np.random.default_rng(0).uniform(52, 68, (200, 2)) + ORIGIN[:2]
     assert Surface(drawn.points, drawn.triangles).heights(near) == pytest.approx(surface.heights(near))
+
+
+def test_what_is_chosen_for_one_camera_fills_the_view_of_each_that_it_is_said_to_cover(pit):
+    surface, tiles = pit
+    random, middles = np.random.default_rng(0), surface.faces().mean(axis=1)
+    first = replace(camera(50, 1500), pitch_rad=0.6)
+    lookout, drawn = Lookout(first), drawn_by(tiles, first, 10**6)
+    assert len(drawn.triangles) < len(surface.triangles) / 2
+    moved = [
+        replace(
+            first,
+            target=tuple(first.target + random.uniform(-2, 2, 3)),
+            yaw_rad=first.yaw_rad + random.uniform(-0.04, 0.04),
+            pitch_rad=first.pitch_rad + random.uniform(-0.04, 0.04),
+        )
+        for _ in range(60)
+    ]
+    covered = list(filter(lookout.covers, moved))
+    assert 5 < len(covered) < 50
+    is_drawn = np.isfinite(Surface(drawn.points, drawn.triangles).heights(middles))
+    for each in covered:
+        pixels = each.project(middles)[0]
+        assert is_drawn[((pixels > 0) & (pixels < each.size_px)).all(axis=1)].all()
 
 
 def test_a_patch_redoes_only_its_own_tiles_and_gives_what_a_fresh_start_does():
@@ -76,8 +106,9 @@ def test_a_patch_redoes_only_its_own_tiles_and_gives_what_a_fresh_start_does():
     after, fresh = (build_landscape(patched, previous, lambda: None) for previous in (before, None))
 
     assert 0 < len(set(after.tiles.all) - set(before.tiles.all)) <= len(before.tiles.all) / 3
-    for kept, made in zip(after.tiles.meshes, fresh.tiles.meshes, strict=True):
-        assert np.sort(kept.points, axis=0) == pytest.approx(np.sort(made.points, axis=0), abs=1e-3)
+    for tiles in zip(after.tiles.all, fresh.tiles.all, strict=True):
+        kept, made = (np.sort(join([part.mesh for part in tile.skin]).points, axis=0) for tile in tiles)
+        assert kept == pytest.approx(made, abs=1e-3)
     assert np.allclose(after.relief.heights, fresh.relief.heights, equal_nan=True)
     assert (
         np.abs(after.paint.astype(int) - fresh.paint).max()
@@ -128,4 +159,4 @@ def test_a_sketch_is_exact_round_the_focus_and_covers_the_rest(pit):
 def test_a_heap_of_faces_in_one_place_still_ends():
     surface = Surface(np.array([[0, 0, 0], [9, 0, 0], [0, 9, 1]]) + ORIGIN, np.tile([0, 1, 2], (5000, 1)))
     tiles = Tiling(surface).build(build_relief(surface))
-    assert tiles.chosen(camera(400, 800), 40_000)
+    assert len(drawn_by(tiles, camera(400, 800), 40_000).triangles) == 5000

@@ -9,6 +9,7 @@ import numpy as np
 from virtualmine._site.arrays import Bools, Floats
 
 Rect = tuple[float, float, float, float]  # Left, top, right, bottom.
+_SLACK_SHARE, _SLACK_RAD = 0.05, 0.03  # A small move: this share of the camera's distance, and this turn.
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,12 @@ class Camera:
 
     def project(self, points: Floats) -> tuple[Floats, Floats]:
         """Pixels and depths. A point behind the camera lands far off the screen, on its own side."""
-        seen = (points - self.eye) @ self.axes.T
-        scale = self.focal_px / np.maximum(seen[:, 2:], 1e-3)
-        return self.centre_px + seen[:, :2] * scale * (1, -1), seen[:, 2]
+        # A row for each axis, because numpy is slow along short ones.
+        seen = self._screen @ points.T - (self._screen @ self.eye)[:, None]
+        pixels = seen[:2] / np.maximum(seen[2], 1e-3)
+        pixels[0] += self.centre_px[0]
+        pixels[1] += self.centre_px[1]
+        return pixels.T, seen[2]
 
     def length_px(self, places: Floats, lengths_m: Floats) -> Floats:
         """How long things look, side on."""
@@ -62,15 +66,29 @@ class Camera:
         ray: Floats = np.array([across, up, 1.0]) @ self.axes
         return ray
 
-    def sees(self, centres: Floats, half_sizes: Floats) -> Bools:
-        """Which upright boxes may be in view."""
-        inward = self._inward
-        inside: Bools = ((centres - self.eye) @ inward + half_sizes @ np.abs(inward)).min(axis=1) >= 0
+    def sees_boxes(self, boxes: Floats) -> Bools:
+        """Which upright boxes may be in view. Each is a column: its centre, and then half its size."""
+        inside: Bools = self.clearances_m(boxes) >= 0
         return inside
+
+    def clearances_m(self, boxes: Floats) -> Floats:
+        """How far each of such boxes reaches into the view; negative for one outside it."""
+        sides, offsets = self._box_test
+        clearances: Floats = (sides @ boxes - offsets).min(axis=0)
+        return clearances
 
     def sees_spheres(self, centres: Floats, radii_m: Floats) -> Bools:
         inside: Bools = ((centres - self.eye) @ self._inward).min(axis=1) >= -radii_m
         return inside
+
+    @cached_property
+    def _screen(self) -> Floats:
+        return np.asarray(self.axes * np.array([[self.focal_px], [-self.focal_px], [1]]))
+
+    @cached_property
+    def _box_test(self) -> tuple[Floats, Floats]:
+        inward = self._inward.T
+        return np.hstack([inward, np.abs(inward)]), inward @ self.eye[:, None]
 
     @cached_property
     def _inward(self) -> Floats:
@@ -79,6 +97,38 @@ class Camera:
         sides = np.array([[focal, 0, x], [-focal, 0, width - x], [0, -focal, y], [0, focal, height - y]])
         inward: Floats = (sides @ self.axes).T / np.linalg.norm(sides, axis=1)
         return inward
+
+
+class Lookout:
+    """Sees all that a camera does, and all that it would after a small move."""
+
+    def __init__(self, camera: Camera) -> None:
+        self.camera, self.slack_m = camera, _SLACK_SHARE * camera.distance_m
+
+    def covers(self, camera: Camera) -> bool:
+        known = self.camera
+        turn_rad = math.hypot(turn_between(known.yaw_rad, camera.yaw_rad), camera.pitch_rad - known.pitch_rad)
+        return (
+            (camera.focal_px, camera.centre_px, camera.size_px)
+            == (known.focal_px, known.centre_px, known.size_px)
+            and turn_rad <= _SLACK_RAD
+            and math.dist(camera.eye, known.eye) <= self.slack_m
+        )
+
+    def gaps_m(self, boxes: Floats) -> Floats:
+        """How far each box is from the eye; infinite for one that cannot come into view."""
+        gaps = gaps_m(boxes, self.camera.eye)
+        furthest_m = gaps + 2 * np.sqrt((boxes[3:] ** 2).sum(axis=0)) + self.slack_m
+        return np.where(
+            self.camera.clearances_m(boxes) >= -self.slack_m - _SLACK_RAD * furthest_m, gaps, np.inf
+        )
+
+
+def gaps_m(boxes: Floats, place: Floats) -> Floats:
+    """How far a place is from each of such boxes."""
+    beyond = np.maximum(np.abs(boxes[:3] - place[:, None]) - boxes[3:], 0)
+    gaps: Floats = np.sqrt((beyond * beyond).sum(axis=0))
+    return gaps
 
 
 def turn_between(from_rad: float, to_rad: float) -> float:

@@ -79,13 +79,14 @@ class Rig:
         wanted = self.free or self._framed(subject)
         own = subject.own if self.view != "mine" and not self.free else None
         if self._shot is None or self.free or settle:
-            shot = wanted = _raised(wanted, self._lowest(wanted, subject) + _SPARE_RAD)
+            self._lowest_rad = self._lowest(wanted, subject)
+            shot = wanted = _raised(wanted, self._lowest_rad + _SPARE_RAD)
         else:
             shot = self._shot
             if own and self._followed:
                 shot = replace(shot, target=_point(shot.target + np.subtract(own.place, self._followed)))
             shot = _eased(shot, _raised(wanted, self._lowest_rad + _SPARE_RAD), share)
-        self._lowest_rad = self._lowest(shot, subject)
+            self._lowest_rad = self._lowest(shot, subject)
         self._shot = shot = _raised(shot, self._lowest_rad)
         self._followed = own.place if own else None
         self.moving = shot != _raised(wanted, self._lowest_rad + _SPARE_RAD) or self._pace_mps != round(

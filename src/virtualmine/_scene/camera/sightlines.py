@@ -32,4 +32,4 @@ def pitch_over_walls(own: Figure, relief: Relief, yaw_rad: float, distance_m: fl
     sides = np.array([-0.4, 0.4])[:, None, None] * own.body.width_m * back[::-1] * (1, -1)
     behind = own.middle[:2] + sides + (own.body.length_m / 2 + reach_m[:, None]) * back
     rise_m = relief.smooth_heights_at(behind) - own.place[2] - 1
-    return float(np.arctan2(np.nan_to_num(rise_m), reach_m).max())
+    return float(np.arctan(np.where(np.isnan(rise_m), 0, rise_m / reach_m).max()))

@@ -104,7 +104,7 @@ def _dressed(
     hazards = find_hazards(mine) if not is_sketch or mine.surface in KNOWN_FACES else Hazards(None)
     drops, walls = (ink.pieces(lines, _HAZARD_STEP_M) for lines in (hazards.drops, hazards.walls))
     area_names = _area_names(mine)
-    whole = tiles.meshes[-1].points
+    whole = tiles.root.piece.points
     return Landscape(
         mine=mine,
         is_sketch=is_sketch,

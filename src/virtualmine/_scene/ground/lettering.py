@@ -64,11 +64,12 @@ def draw_lettering(painter: QPainter, frame: Frame, scale: float, taken: list[QR
 def _visible(frame: Frame, landscape: Landscape, points: Floats) -> list[tuple[int, list[float]]]:
     camera, (left, top, right, bottom) = frame.camera, frame.clear_px
     pixels, depths_m = camera.project(points)
-    inside = ((pixels > (left + 30, top + 14)) & (pixels < (right - 30, bottom - 14))).all(axis=1)
+    x, y = pixels.T
+    inside = (x > left + 30) & (x < right - 30) & (y > top + 14) & (y < bottom - 14)
     near = np.flatnonzero(inside & (depths_m < camera.distance_m * 2 + 200))[:_CANDIDATES]
-    return [
-        (index, pixels[index].tolist()) for index in near[landscape.relief.in_sight(camera.eye, points[near])]
-    ]
+    if len(near):
+        near = near[landscape.relief.in_sight(camera.eye, points[near])]
+    return list(zip(near.tolist(), pixels[near].tolist(), strict=True))
 
 
 @lru_cache(maxsize=256)

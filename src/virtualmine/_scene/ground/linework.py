@@ -3,14 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 import shapely
 
 from virtualmine._scene import colours
-from virtualmine._scene.camera.lens import Camera
+from virtualmine._scene.camera.lens import Lookout, gaps_m
 from virtualmine._scene.render import ink
-from virtualmine._scene.render.buffers import Mesh, boxes, join, squares
+from virtualmine._scene.render.buffers import Mesh, join, squares
+from virtualmine._scene.render.patchwork import Patchwork, Seen
 from virtualmine._site.arrays import Floats
 from virtualmine._terrain.edges.lines import stations
 from virtualmine._terrain.features import Lane
@@ -19,6 +22,7 @@ from virtualmine._terrain.surface.tin import Surface
 
 _BERM_TOP = np.array([0, 0, 3.0])
 _SQUARE_M = 600.0
+_RUN = 24  # Triangles that are in view, or left out, together.
 _HATCH_M = 7.0
 _FOUND_DASH_M = 6.0
 _ARROW_EVERY_M = 40.0
@@ -27,15 +31,22 @@ _ARROW_EVERY_M = 40.0
 @dataclass(frozen=True, eq=False)
 class Linework:
     layer: str
-    meshes: list[Mesh]
-    centres: Floats
-    half_sizes: Floats
+    squares: list[Patchwork]
 
-    def chosen(self, camera: Camera, place: Floats, reach_m: float) -> list[Mesh]:
-        """The parts that are in view, and within reach of the place."""
-        gap_m = np.linalg.norm(np.maximum(np.abs(self.centres - place) - self.half_sizes, 0), axis=1)
-        shown = camera.sees(self.centres, self.half_sizes) & (gap_m < reach_m)
-        return [self.meshes[index] for index in np.flatnonzero(shown)]
+    def chosen(self, lookout: Lookout, place: Floats, reach_m: float) -> list[Seen]:
+        """The runs that are in view, and within reach of the place."""
+        shown = np.isfinite(lookout.gaps_m(self._boxes)) & (
+            gaps_m(self._boxes, place) < reach_m + lookout.slack_m
+        )
+        ends = accumulate((len(square.counts) for square in self.squares), initial=0)
+        return [
+            (square, shown[start:end])
+            for square, (start, end) in zip(self.squares, pairwise(ends), strict=True)
+        ]
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        return np.concatenate([square.boxes for square in self.squares], axis=1)
 
 
 def build_linework(mine: MineMap, drops: Floats, walls: Floats) -> tuple[Linework, ...]:
@@ -64,12 +75,11 @@ def build_linework(mine: MineMap, drops: Floats, walls: Floats) -> tuple[Linewor
         if len(ends):
             layers["hazards"].append(ink.dashes(ends, colour, width_px, 0.85))
     side_m = max(_SQUARE_M, float(np.ptp(mine.surface.bounds, axis=0).max()) / 5)
-    cut = {
-        layer: list(squares(join(meshes), side_m / 3 if layer == "hazards" else side_m))
+    return tuple(
+        Linework(layer, [Patchwork(square, _RUN) for square in squares(join(meshes), side_m)])
         for layer, meshes in layers.items()
         if meshes
-    }
-    return tuple(Linework(layer, meshes, *boxes(meshes)) for layer, meshes in cut.items())
+    )
 
 
 def berm_ink(

@@ -66,7 +66,7 @@ class Relief:
 
     def heights_at(self, points: Floats) -> Floats:
         """The raster's rim is off the surface, and so is all beyond it."""
-        return self.heights.take(self._cells(points))
+        return self.heights.take(self._cells(points[..., 0], points[..., 1]))
 
     def smooth_heights_at(self, points: Floats) -> Floats:
         """Between the cells, for what would otherwise move in steps."""
@@ -75,22 +75,23 @@ class Relief:
         return found
 
     def lie_at(self, points: Floats) -> Floats:
-        return self.lie.reshape(-1, 3).take(self._cells(points), axis=0).astype(np.float64)
+        return (
+            self.lie.reshape(-1, 3).take(self._cells(points[:, 0], points[:, 1]), axis=0).astype(np.float64)
+        )
 
-    def _cells(self, points: Floats) -> NDArray[np.intp]:
+    def _cells(self, east: Floats, north: Floats) -> NDArray[np.intp]:
         rows, columns = self.heights.shape
         column, row = (
-            np.minimum(np.maximum((points[..., axis] - self.corner[axis]) / self.cell_m, 0), last).astype(
-                np.intp
-            )
-            for axis, last in enumerate((columns - 1, rows - 1))
+            np.minimum(np.maximum((values - first) / self.cell_m, 0), last).astype(np.intp)
+            for values, first, last in zip((east, north), self.corner, (columns - 1, rows - 1), strict=True)
         )
         cells: NDArray[np.intp] = row * columns + column
         return cells
 
     def in_sight(self, eye: Floats, points: Floats) -> Bools:
-        way = points[:, None] + (eye - points)[:, None] * _SIGHT_STEPS[:, None]
-        return ~np.asarray((self.heights_at(way) > way[..., 2] + 1 + self.cell_m).any(axis=1), np.bool_)
+        east, north, level = points.T[..., None] + (eye - points).T[..., None] * _SIGHT_STEPS
+        is_buried = self.heights.take(self._cells(east, north)) > level + (1 + self.cell_m)
+        return ~np.asarray(is_buried.any(axis=1), np.bool_)
 
     def window(self, points: Floats, margin_m: float) -> tuple[tuple[slice, slice], Floats, Floats]:
         """The cells round some points, and the eastings and northings of their middles."""

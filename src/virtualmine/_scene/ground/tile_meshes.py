@@ -8,9 +8,13 @@ from scipy.sparse import csc_array
 
 from virtualmine._scene.ground.relief import STEEP, Relief
 from virtualmine._scene.render.buffers import Mesh
+from virtualmine._scene.render.patchwork import Patchwork
 from virtualmine._site.arrays import Floats, Ints
+from virtualmine._terrain.surface.boxes import triangle_order
 
 _LEVEL = 0.012  # A slope under this is a floor.
+_WALL = 0.5  # The shader shows no road from this slope up.
+_RUN = 48  # Triangles that are in view, or left out, together.
 _FINE_M2 = 4.0  # Smaller triangles come from a scan, and their own slopes are mostly its roughness.
 _PAIRS = [(row, column) for row in range(4) for column in range(row + 1)]  # Of a symmetric matrix.
 
@@ -28,6 +32,13 @@ class Piece(NamedTuple):
     points: Floats
     triangles: Ints
     seams: Seams
+
+
+class Skin(NamedTuple):
+    """A tile as it is drawn. Walls carry no roads, so they can be drawn in a quicker way."""
+
+    floors: Patchwork
+    walls: Patchwork
 
 
 def coarsened(pieces: list[Piece], cell_m: float) -> tuple[Piece, float]:
@@ -100,7 +111,7 @@ def _solved(matrices: Floats, sides: Floats) -> Floats:
     return solutions
 
 
-def shaded(piece: Piece, relief: Relief) -> Mesh:
+def shaded(piece: Piece, relief: Relief) -> Skin:
     """Add normals that are smooth within a floor, a ramp or a face, and break where these meet."""
     areas = _areas(piece.points, piece.triangles)
     areas *= np.where(areas[2] < 0, -1, 1)
@@ -126,7 +137,11 @@ def shaded(piece: Piece, relief: Relief) -> Mesh:
     points, rough = piece.points.take(corners.take(first), axis=0), (fine & (kind == 1))[face]
     normals[:, rough] = _unit(relief.lie_at(points.compress(rough, axis=0)).T)
     triangles = np.ascontiguousarray(renumbered.reshape(3, -1).T)
-    return Mesh(points, triangles, {"normal": np.ascontiguousarray(normals.T, np.float32)})
+    mesh = Mesh(points, triangles, {"normal": np.ascontiguousarray(normals.T, np.float32)})
+    is_wall = (normals[0] ** 2 + normals[1] ** 2 >= _WALL**2).take(renumbered.reshape(3, -1)).all(axis=0)
+    order = triangle_order(piece.points, piece.triangles)
+    kinds = (order.compress(is_wall.take(order) == wanted) for wanted in (False, True))
+    return Skin(*(Patchwork(mesh.part(triangles.take(rows, axis=0)), _RUN) for rows in kinds))
 
 
 def _areas(points: Floats, faces: Ints) -> Floats:

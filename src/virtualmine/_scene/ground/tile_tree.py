@@ -1,15 +1,17 @@
 """The surface as a tree of tiles, each a coarser copy of its children."""
 
-import heapq
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from virtualmine._scene.camera.lens import Camera
-from virtualmine._scene.ground.tile_meshes import Piece
-from virtualmine._scene.render.buffers import Mesh
+from virtualmine._scene.camera.lens import Lookout
+from virtualmine._scene.ground.tile_meshes import Piece, Skin
+from virtualmine._scene.render.patchwork import Seen
 from virtualmine._site.arrays import Floats
 from virtualmine._terrain.surface.boxes import Parts
 
@@ -20,10 +22,11 @@ _ERROR_PX = 0.3
 class Tile:
     digest: int
     piece: Piece
-    mesh: Mesh
+    skin: Skin
     children: tuple["Tile", ...]
     error_m: float  # About how far it strays from the surface.
-    bounds: Floats  # With its children's, because a tile out of view must have no child in view.
+    cell_m: float  # The size of its faces, where they have been merged.
+    bounds: Floats  # With its children's.
     face_marks: NDArray[np.uint64] | None = None  # Of a tile that is the surface itself,
     squares: tuple[int, int] = (0, 0)  # which holds every face from the first of these to the last.
 
@@ -34,35 +37,61 @@ class Tile:
         yield self
 
 
+class _Sight(NamedTuple):
+    """What is in view of one tile."""
+
+    worth: float  # Of showing its children instead, for each triangle that they add; 0 if it would not show.
+    triangles: int
+    tile: Tile
+    floors: Seen
+    walls: Seen
+
+
 class Tiles:
     def __init__(self, root: Tile, corner: Floats, side_m: float, parts: Parts | None) -> None:
-        self.corner, self.side_m, self.parts = corner, side_m, parts
+        self.root, self.corner, self.side_m, self.parts = root, corner, side_m, parts
         self.all = list(root.walk())
-        numbers = {tile: number for number, tile in enumerate(self.all)}
-        self.meshes = [tile.mesh for tile in self.all]
-        self.children = [[numbers[child] for child in tile.children] for tile in self.all]
-        self.error_m = np.array([tile.error_m for tile in self.all])
-        low, high = np.array([tile.bounds for tile in self.all]).transpose(1, 0, 2)
-        self.centres, self.half_sizes = (low + high) / 2, (high - low) / 2
 
-    def chosen(self, camera: Camera, most_triangles: int) -> list[Mesh]:
-        """The tiles in view. The one whose error shows most is replaced by its children, while that fits."""
-        visible = camera.sees(self.centres, self.half_sizes).tolist()
-        gaps_m = np.linalg.norm(np.maximum(np.abs(self.centres - camera.eye) - self.half_sizes, 0), axis=1)
-        errors_px = (self.error_m * camera.focal_px / (gaps_m + 1)).tolist()
-        root = len(self.meshes) - 1
-        waiting = [(-errors_px[root], root)] if visible[root] else []
-        chosen, triangles = [], len(self.meshes[root].triangles)
+    def chosen(self, lookout: Lookout, most_triangles: int) -> tuple[list[Seen], list[Seen]]:
+        """The floors and the walls in view.
+
+        The tile whose error shows most is replaced by its children, while what is in view of them fits.
+        """
+        waiting, chosen = _sights([self.root], lookout), []
+        triangles = sum(sight.triangles for sight in waiting)
         while waiting:
-            _, tile = heapq.heappop(waiting)
-            finer = [child for child in self.children[tile] if visible[child]]
-            more = sum(len(self.meshes[child].triangles) for child in finer) - len(
-                self.meshes[tile].triangles
-            )
-            if errors_px[tile] > _ERROR_PX and triangles + more <= most_triangles:
-                triangles += more
-                for child in finer:
-                    heapq.heappush(waiting, (-errors_px[child], child))
-            else:
-                chosen.append(self.meshes[tile])
-        return chosen
+            sight = waiting.pop()
+            if sight.worth and triangles + sight.triangles // 2 <= most_triangles:  # Else they cannot fit.
+                finer = _sights(sight.tile.children, lookout)
+                more = sum(each.triangles for each in finer) - sight.triangles
+                if triangles + more <= most_triangles:
+                    triangles += more
+                    waiting = sorted(waiting + finer, key=attrgetter("worth"))
+                    continue
+            chosen.append(sight)
+        return [sight.floors for sight in chosen], [sight.walls for sight in chosen]
+
+
+def _sights(tiles: Sequence[Tile], lookout: Lookout) -> list[_Sight]:
+    works = [patchwork for tile in tiles for patchwork in tile.skin]
+    boxes = np.concatenate([patchwork.boxes for patchwork in works], axis=1)
+    ends = [0, *accumulate(len(patchwork.counts) for patchwork in works)]
+    gaps_m, firsts = lookout.gaps_m(boxes), ends[:-1:2]
+    seen = np.isfinite(gaps_m)
+    counts = np.concatenate([patchwork.counts for patchwork in works]) * seen
+    # An error shows by its size on the screen, times the area of the screen that it covers.
+    nearness = np.add.reduceat(counts / (gaps_m + boxes[3] + boxes[4] + 1) ** 3, firsts).tolist()
+    triangles, nearest_m = (
+        np.add.reduceat(counts, firsts).tolist(),
+        np.minimum.reduceat(gaps_m, firsts).tolist(),
+    )
+    runs = [
+        (patchwork, seen[start:end]) for patchwork, (start, end) in zip(works, pairwise(ends), strict=True)
+    ]
+    sights = []
+    for at, tile in enumerate(tiles):
+        if triangles[at]:
+            shows = tile.error_m * lookout.camera.focal_px / (nearest_m[at] + 1) > _ERROR_PX
+            worth = shows * tile.error_m * tile.cell_m**2 * nearness[at] / triangles[at]
+            sights.append(_Sight(worth, triangles[at], tile, runs[2 * at], runs[2 * at + 1]))
+    return sights

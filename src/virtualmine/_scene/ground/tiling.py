@@ -111,14 +111,16 @@ class Tiling:
                 piece = self._cut(first, last)
                 marks = self._face_marks[first:last].copy()
                 squares = int(self._squares[first]), int(self._squares[last - 1])
-                return Tile(digest, piece, shaded(piece, relief), (), 0.0, _box(piece.points), marks, squares)
+                return Tile(
+                    digest, piece, shaded(piece, relief), (), 0.0, 0.0, _box(piece.points), marks, squares
+                )
             bounds = _box(np.concatenate([child.bounds for child in children]))
             sides_m = (bounds[1] - bounds[0])[:2]
             cell_m = max(math.sqrt(np.prod(sides_m)), sides_m.max() / 2, 1e-3) / _CELLS
             piece, error_m = coarsened([child.piece for child in children], cell_m)
             error_m = max(error_m, cell_m / 60, *(child.error_m for child in children))
             bounds = _box(np.concatenate([bounds, piece.points]))
-            return Tile(digest, piece, shaded(piece, relief), children, error_m, bounds)
+            return Tile(digest, piece, shaded(piece, relief), children, error_m, cell_m, bounds)
 
         return Tiles(tile(0, len(self._order)), self._corner, self._side_m, self._parts)
 

@@ -1,7 +1,9 @@
 """Where each vehicle is on the screen, and the marker that stands in for one too small or hidden to see."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -46,13 +48,14 @@ def spots(frame: Frame, scale: float, markers_only: bool) -> list[Spot]:
     hidden = np.zeros(len(figures), bool)
     if frame.landscape:
         hidden[inside] = ~frame.landscape.relief.in_sight(camera.eye, (middles + sizes_m * (0, 0, 1))[inside])
-    found = []
+    is_whole = inside & ~small & ~hidden & (not markers_only)
+    extents, found = iter(extents_px(camera, list(compress(figures, is_whole)))), []
     for index, figure in enumerate(figures):
         is_own = figure is frame.own
         if not inside[index]:
             found.append(Spot(figure, None))
-        elif not (markers_only or small[index] or hidden[index]):
-            left, top, right, bottom = extent_px(camera, figure)
+        elif is_whole[index]:
+            left, top, right, bottom = next(extents)
             found.append(Spot(figure, QRectF(left, top, right - left, bottom - top)))
         elif not hidden[index] or is_own or figure.level != "clear" or frame.is_overview:
             (x, y), half = middles_px[index].tolist(), (13 if is_own or figure.body.is_person else 9) * scale
@@ -60,11 +63,15 @@ def spots(frame: Frame, scale: float, markers_only: bool) -> list[Spot]:
     return found
 
 
-def extent_px(camera: Camera, figure: Figure) -> Rect:
-    size_m = figure.body.length_m, figure.body.width_m, figure.body.height_m
-    pixels, _ = camera.project(figure.middle + (_CORNERS * size_m) @ figure.axes)
-    (left, top), (right, bottom) = pixels.min(axis=0).tolist(), pixels.max(axis=0).tolist()
-    return left, top, right, bottom
+def extents_px(camera: Camera, figures: Sequence[Figure]) -> list[Rect]:
+    if not figures:
+        return []
+    sizes_m = np.array([(f.body.length_m, f.body.width_m, f.body.height_m) for f in figures])[:, None]
+    corners = np.array([f.middle for f in figures])[:, None] + (_CORNERS * sizes_m) @ np.array(
+        [f.axes for f in figures]
+    )
+    pixels = camera.project(corners.reshape(-1, 3))[0].T.reshape(2, len(figures), -1)
+    return list(zip(*pixels.min(axis=2).tolist(), *pixels.max(axis=2).tolist(), strict=True))
 
 
 def draw_markers(painter: QPainter, frame: Frame, found: list[Spot]) -> None:

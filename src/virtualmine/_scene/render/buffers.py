@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from virtualmine._site.arrays import Floats, Ints
+from virtualmine._terrain.surface.topology import used_corners
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,9 +16,9 @@ class Mesh:
     attributes: dict[str, Floats]
 
     def part(self, triangles: Ints) -> "Mesh":
-        used, renumbered = np.unique(triangles, return_inverse=True)
-        attributes = {name: values[used] for name, values in self.attributes.items()}
-        return Mesh(self.points[used], renumbered.reshape(-1, 3).astype(np.int32), attributes)
+        used, renumbered = used_corners(len(self.points), triangles)
+        attributes = {name: values.take(used, axis=0) for name, values in self.attributes.items()}
+        return Mesh(self.points.take(used, axis=0), renumbered, attributes)
 
 
 def join(meshes: Sequence[Mesh]) -> Mesh:
@@ -43,10 +44,3 @@ def squares(mesh: Mesh, side_m: float) -> Iterator[Mesh]:
     order = np.argsort(keys, kind="stable")
     for run in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
         yield mesh.part(mesh.triangles[run])
-
-
-def boxes(meshes: Sequence[Mesh]) -> tuple[Floats, Floats]:
-    """The centre and half-size of each mesh."""
-    low = np.array([mesh.points.min(axis=0) for mesh in meshes]).reshape(-1, 3)
-    high = np.array([mesh.points.max(axis=0) for mesh in meshes]).reshape(-1, 3)
-    return (low + high) / 2, (high - low) / 2

@@ -13,27 +13,30 @@ from virtualmine._site.arrays import Floats, Ints
 from virtualmine._terrain.edges.lines import stations
 
 _FULL_TURN = np.linspace(0, math.tau, 73)
+_LEFTWARDS = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 0]])
 CIRCLE = np.column_stack([np.cos(_FULL_TURN), np.sin(_FULL_TURN), np.zeros(len(_FULL_TURN))])
 
 
 def line(
     points: Floats, colour: Rgb | Floats, width_px: float, alpha: ArrayLike = 1, dash_m: float = 0
 ) -> Mesh:
-    """A line of constant width on the screen. Colour and alpha may be given for each point."""
-    count = len(points)
-    stroke = np.zeros((2, count, 2))
-    stroke[0, :, 0], stroke[1, :, 0] = -width_px / 2, width_px / 2
+    """A line of constant width on the screen, or a stack of such lines if they are not dashed.
+
+    Colour and alpha may be given for each point.
+    """
+    shape = 2, *points.shape[:-1]
+    stroke, tint = np.zeros((*shape, 2)), np.empty((*shape, 4))
+    stroke[0, ..., 0], stroke[1, ..., 0] = -width_px / 2, width_px / 2
     if dash_m:
-        stroke[:, :, 1] = stations(points) / dash_m
-    tint = np.empty((2, count, 4))
+        stroke[..., 1] = stations(points) / dash_m
     tint[..., :3], tint[..., 3] = colour, alpha
     along = tangents(points)
     return Mesh(
-        np.concatenate([points, points]),
-        _strips(2, count),
+        np.concatenate([points, points]).reshape(-1, 3),
+        _strips(shape),
         {
             "tint": tint.reshape(-1, 4),
-            "along": np.concatenate([along, along]),
+            "along": np.concatenate([along, along]).reshape(-1, 3),
             "stroke": stroke.reshape(-1, 2),
         },
     )
@@ -48,7 +51,7 @@ def dashes(ends: Floats, colour: Rgb, width_px: float, alpha: ArrayLike = 1) -> 
     along = np.repeat(runs / (np.linalg.norm(runs, axis=1, keepdims=True) + 1e-12), 4, axis=0)
     return Mesh(
         np.tile(ends, (1, 2, 1)).reshape(-1, 3),
-        (np.arange(count, dtype=np.int32)[:, None, None] * 4 + _strips(2, 2)).reshape(-1, 3),
+        (np.arange(count, dtype=np.int32)[:, None, None] * 4 + _strips((2, 2))).reshape(-1, 3),
         {"tint": tint.reshape(-1, 4), "along": along, "stroke": stroke.reshape(-1, 2)},
     )
 
@@ -67,15 +70,15 @@ def pieces(lines: Sequence[Floats], step_m: float) -> Floats:
 
 
 def sheet(rails: Sequence[Floats], colour: Rgb | Floats, alphas: Sequence[ArrayLike]) -> Mesh:
-    """A skin stretched across lines of equally many points, each with its own alpha."""
-    count, total = len(rails[0]), len(rails) * len(rails[0])
-    tint = np.empty((len(rails), count, 4))
+    """A skin stretched across lines of equally many points, each with its own alpha; or a stack of skins."""
+    points = np.array(rails)
+    tint, total = np.empty((*points.shape[:-1], 4)), points.size // 3
     tint[..., :3] = colour
     for rail, alpha in zip(tint, alphas, strict=True):
-        rail[:, 3] = alpha
+        rail[..., 3] = alpha
     return Mesh(
-        np.concatenate(rails),
-        _strips(len(rails), count),
+        points.reshape(-1, 3),
+        _strips(points.shape[:-1]),
         {"tint": tint.reshape(-1, 4), "along": np.zeros((total, 3)), "stroke": np.zeros((total, 2))},
     )
 
@@ -93,21 +96,25 @@ def densified(points: Floats, step_m: float) -> Floats:
 
 
 def tangents(points: Floats) -> Floats:
-    steps = points[1:] - points[:-1]
-    steps /= np.sqrt((steps * steps).sum(axis=1, keepdims=True)) + 1e-12
-    both = np.concatenate([steps[:1], steps]) + np.concatenate([steps, steps[-1:]])
-    unit: Floats = both / (np.sqrt((both * both).sum(axis=1, keepdims=True)) + 1e-12)
+    steps = points[..., 1:, :] - points[..., :-1, :]
+    steps /= np.sqrt((steps * steps).sum(axis=-1, keepdims=True)) + 1e-12
+    both = np.concatenate([steps[..., :1, :], steps], axis=-2) + np.concatenate(
+        [steps, steps[..., -1:, :]], axis=-2
+    )
+    unit: Floats = both / (np.sqrt((both * both).sum(axis=-1, keepdims=True)) + 1e-12)
     return unit
 
 
 def leftwards(points: Floats) -> Floats:
     """Level vectors to the left of a line, about a metre long."""
-    left: Floats = tangents(points)[:, [1, 0, 2]] * (-1, 1, 0)
+    left: Floats = tangents(points) @ _LEFTWARDS
     return left
 
 
 @lru_cache(maxsize=256)
-def _strips(rails: int, count: int) -> Ints:
-    first = (np.arange(rails - 1)[:, None] * count + np.arange(count - 1)).reshape(-1, 1, 1)
-    corners: Ints = (first + np.array([[0, 1, count], [1, count + 1, count]])).reshape(-1, 3).astype(np.int32)
-    return corners
+def _strips(shape: tuple[int, ...]) -> Ints:
+    """The triangles between rails. The shape is that of their points: rails first, and along them last."""
+    numbers = np.arange(math.prod(shape), dtype=np.int32).reshape(shape)
+    near, far = numbers[:-1], numbers[1:]
+    a, b, c, d = near[..., :-1], near[..., 1:], far[..., :-1], far[..., 1:]
+    return np.stack([a, b, c, b, d, c], axis=-1).reshape(-1, 3)

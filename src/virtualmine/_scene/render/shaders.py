@@ -1,4 +1,4 @@
-"""The four shader programs.
+"""The shader programs.
 
 Contours and roads are worked out per pixel, so they cost no triangles, stay sharp at any zoom and are
 smooth without multisampling. Software OpenGL pays for each uniform at each pixel, so the fragment shaders
@@ -26,65 +26,108 @@ class Program(NamedTuple):
     fragment: str
 
 
-TERRAIN = Program(
-    _VERTEX
-    + """
+_GROUND = """
 in vec3 normal;
-out vec4 soil;  // Colour, and how much of a road shows.
-out vec2 place;  // In the paint,
-out vec2 in_photo;  // and in the photo.
-out vec4 form;  // Level in contour intervals, a pixel in the paint's alpha, depth below the vehicle, haze.
-void main() {
-    vec3 at = vertexMC.xyz;
-    put(MCDCMatrix * vertexMC);
+vec4 soil_at(vec3 at) {  // Colour, and how much of a road shows.
     float slope = length(normal.xy);
     float steep = smoothstep(0.2, 0.5, slope);
     vec3 colour = mix(LOW, HIGH, clamp((at.z - span.x) / span.y, 0.0, 1.0));
     colour = mix(mix(colour, RAMP, smoothstep(0.01, 0.11, slope)), FACE, steep);
     colour *= mix(SHADE, vec3(1.0), clamp(0.25 + 0.92 * dot(normal, sun), 0.0, 1.1));
-    soil = vec4(colour, roads.y * (1.0 - steep));
-    place = (at.xy - paint_frame.xy) * paint_frame.zw;
-    in_photo = (at.xy - photo_frame.xy) * photo_frame.zw;
+    return vec4(colour, roads.y * (1.0 - steep));
+}
+vec2 place_at(vec3 at) { return (at.xy - paint_frame.xy) * paint_frame.zw; }
+// Level in contour intervals, a pixel in the paint's alpha, depth below the vehicle, and haze.
+vec4 form_at(vec3 at) {
     float far = max(gl_Position.w - fog.x, 0.0) / fog.y;
-    form = vec4(
+    return vec4(
         (at.z + contours.y) * contours.x,
         min(gl_Position.w * roads.x, 0.14),
         (own.z - at.z - 0.1 * distance(own.xy, at.xy) - 1.0) / 9.0,
         far / (1.0 + far));
 }
+"""
+_PAINT = """
+uniform sampler2D paint;
+vec3 painted(vec4 soil, vec2 place, vec4 form) {
+    vec4 coat = textureLod(paint, place, 0.0);
+    float inside_px = (coat.a - 0.5) / (form.y + 0.004);
+    vec3 paving = mix(KERB, ROAD, clamp(inside_px - 1.3, 0.0, 1.0));
+    vec3 colour = mix(soil.rgb, paving, soil.a * clamp(inside_px + 0.5, 0.0, 1.0));
+    return colour * coat.rgb * mix(vec3(1.25), 1.25 * BELOW, clamp(form.z, 0.0, 1.0));
+}
+"""
+_CONTOURS = """
+float contour_at(float level) {
+    float per_pixel = fwidth(level) + 1e-6;
+    float nearest = floor(level + 0.5);
+    float index = step(fract((nearest + 0.5) * (1.0 / INDEX_EVERY)), 0.75 / INDEX_EVERY);
+    float line = clamp(0.95 + 0.4 * index - abs(level - nearest) / per_pixel, 0.0, 1.0);
+    line *= clamp(1.5 - per_pixel * (4.5 - 2.7 * index), 0.0, 1.0);  // Fade where they would crowd.
+    return line * HAS_CONTOURS * (0.3 + 0.22 * index);
+}
+"""
+
+FLOORS = Program(
+    _VERTEX
+    + _GROUND
+    + """
+out vec4 soil;
+out vec2 place;
+out vec2 in_photo;
+out vec4 form;
+void main() {
+    put(MCDCMatrix * vertexMC);
+    soil = soil_at(vertexMC.xyz);
+    place = place_at(vertexMC.xyz);
+    in_photo = (vertexMC.xy - photo_frame.xy) * photo_frame.zw;
+    form = form_at(vertexMC.xyz);
+}
 """,
     _FRAGMENT
+    + _PAINT
+    + _CONTOURS
     + """
-uniform sampler2D paint;
 uniform sampler2D photo;
 in vec4 soil;
 in vec2 place;
 in vec2 in_photo;
 in vec4 form;
 void main() {
-    vec4 painted = texture(paint, place);
-    vec3 colour = soil.rgb;
-    float cover = soil.a;
+    vec4 ground = soil;
 #if HAS_PHOTO
     vec4 pictured = texture(photo, in_photo);
     vec2 within = step(abs(in_photo - 0.5), vec2(0.5));
     float shown = pictured.a * within.x * within.y;
-    colour = mix(colour, pictured.rgb * (0.45 * colour + 0.65 * HIGH), shown);
-    cover *= 1.0 - 0.6 * shown;
+    ground.rgb = mix(ground.rgb, pictured.rgb * (0.45 * ground.rgb + 0.65 * HIGH), shown);
+    ground.a *= 1.0 - 0.6 * shown;
 #endif
-    float inside_px = (painted.a - 0.5) / (form.y + 0.004);
-    vec3 paving = mix(KERB, ROAD, clamp(inside_px - 1.3, 0.0, 1.0));
-    colour = mix(colour, paving, cover * clamp(inside_px + 0.5, 0.0, 1.0));
-    colour *= painted.rgb * mix(vec3(1.25), 1.25 * BELOW, clamp(form.z, 0.0, 1.0));
-
-    float per_pixel = fwidth(form.x) + 1e-6;
-    float nearest = floor(form.x + 0.5);
-    float index = step(fract((nearest + 0.5) * (1.0 / INDEX_EVERY)), 0.75 / INDEX_EVERY);
-    float line = clamp(0.95 + 0.4 * index - abs(form.x - nearest) / per_pixel, 0.0, 1.0);
-    line *= clamp(1.5 - per_pixel * (4.5 - 2.7 * index), 0.0, 1.0);  // Fade where they would crowd.
-    colour = mix(colour, CONTOUR, line * HAS_CONTOURS * (0.3 + 0.22 * index));
-    emit(mix(colour, HAZE, form.w), 1.0);
+    emit(mix(mix(painted(ground, place, form), CONTOUR, contour_at(form.x)), HAZE, form.w), 1.0);
 }
+""",
+)
+
+# Looking the paint up is half the cost of a pixel of ground. A wall's needs it only at the corners.
+WALLS = Program(
+    _VERTEX
+    + _GROUND
+    + _PAINT
+    + """
+out vec4 shade;  // Colour, and level in contour intervals.
+out float haze;
+void main() {
+    put(MCDCMatrix * vertexMC);
+    vec4 form = form_at(vertexMC.xyz);
+    shade = vec4(painted(soil_at(vertexMC.xyz), place_at(vertexMC.xyz), form), form.x);
+    haze = form.w;
+}
+""",
+    _FRAGMENT
+    + _CONTOURS
+    + """
+in vec4 shade;
+in float haze;
+void main() { emit(mix(mix(shade.rgb, CONTOUR, contour_at(shade.w)), HAZE, haze), 1.0); }
 """,
 )
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyvista as pv
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from PySide6.QtGui import QImage
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkCommand, vtkDataArray, vtkInformation, vtkPoints, vtkUnsignedCharArray
@@ -21,6 +21,8 @@ from virtualmine._scene.colours import Rgb
 from virtualmine._scene.render.buffers import Mesh
 from virtualmine._scene.render.shaders import INK, Program
 from virtualmine._site.arrays import Floats
+
+Vector = tuple[float, ...] | Floats
 
 _GL_BLEND = 0x0BE2
 _SOFTWARE_PIXELS = 1920 * 1080
@@ -43,6 +45,9 @@ class Stage:
         self._smoother = vtkRenderer()
         self._smoother.SetLayer(1)
         self._smoother.UseFXAAOn()
+        self._smoother.EraseOff()
+        self._smoother.GetFXAAOptions().SetUseHighQualityEndpoints(False)
+        self._smoother.GetFXAAOptions().SetEndpointSearchIterations(4)
         self._smoother.AddActor(vtkActor())  # A renderer with nothing to draw skips its filter.
         self._smoother.GetCullers().RemoveAllItems()
         self._window.SetNumberOfLayers(2)
@@ -118,19 +123,22 @@ class Troupe:
         self._shader.SetVertexShaderCode(program.vertex)
         self._shader.SetFragmentShaderCode(program.fragment)
         self._constants: Mapping[str, object] = {}
+        self._uniforms: dict[str, Sequence[float]] = {}
         self._look = vtkProperty()
         self._look.LightingOff()
         self._look.SetFrontfaceCulling(solid)  # Upside down, a face winds the other way.
         self._images: dict[str, NDArray[np.uint8]] = {}
         self._actors: dict[tuple[Mesh, str], vtkActor] = {}  # Those shown most lately come last.
 
-    def set_uniforms(self, values: Mapping[str, ArrayLike]) -> None:
+    def set_uniforms(self, values: Mapping[str, Vector]) -> None:
         """Each is a vector, for whichever one of the two shaders names it."""
         vertex, fragment = self._shader.GetVertexCustomUniforms(), self._shader.GetFragmentCustomUniforms()
         for name, value in values.items():
-            numbers = np.ravel(value).tolist()
-            uniforms = vertex if name in self._program.vertex else fragment
-            getattr(uniforms, f"SetUniform{len(numbers)}f")(name, numbers)
+            numbers = value.tolist() if isinstance(value, np.ndarray) else value
+            if numbers != self._uniforms.get(name):
+                self._uniforms[name] = numbers
+                uniforms = vertex if name in self._program.vertex else fragment
+                getattr(uniforms, f"SetUniform{len(numbers)}f")(name, numbers)
 
     def set_constants(self, values: Mapping[str, float | tuple[float, float, float]]) -> None:
         """Define each name in capitals. A change compiles the program again."""
@@ -214,7 +222,7 @@ def _load(actor: vtkActor, mesh: Mesh, origin: Floats) -> None:
 
 
 def _array(values: NDArray[np.float32 | np.int32], name: str) -> vtkDataArray:
-    array: vtkDataArray = numpy_to_vtk(values, deep=True)  # type: ignore[no-untyped-call]
+    array: vtkDataArray = numpy_to_vtk(values)  # type: ignore[no-untyped-call]
     array.SetName(name)
     return array
 

@@ -1,7 +1,7 @@
 """What is drawn on the ground afresh for each frame: paths, shadows, halos, the bubble and the trail."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,8 +16,10 @@ from virtualmine._site.arrays import Floats
 from virtualmine._terrain.edges.lines import stations
 
 _DETAILED = 4  # The nearest vehicles get paths and shadows; every threat does too.
+_ON_GROUND_M = 6.0  # A path that is further from the ground keeps its own level.
 _HIGHLIGHT_M = 70.0
 _OWN_BENCH = np.array([1, 1, 5])  # A metre of height counts as five across, which sets other benches apart.
+_SOFT_SHARE = 0.14  # Of its width, the blur of a vehicle's shadow.
 _ALONG = np.linspace(0, 1, 24)
 _CORNERS = ink.CIRCLE[::3]
 _FOOTPRINT = np.sign(_CORNERS) * np.abs(_CORNERS) ** 0.35
@@ -31,6 +33,8 @@ def marks(frame: Frame, in_view: list[Figure]) -> Iterator[Mesh]:
     tipping = frame.view == "tip" or frame.guidance.tip is not None
     if "paths" in layers:
         yield from _paths(frame, others if own is None or tipping else [*others, own])
+    if standing := others if own is None else [*others, own]:
+        yield _shadows(standing)
     for other in others:
         yield from _round_vehicle(
             frame, other, None if other.level == "clear" else colours.LEVEL[other.level]
@@ -67,17 +71,24 @@ def _unburied(frame: Frame, points: Floats) -> tuple[Floats, Floats]:
     return points + (eye - points) * slide[:, None], np.clip(1.1 - buried_m / 6, 0.35, 1)
 
 
+def _outlines(figures: Sequence[Figure], margin_m: float, margin_share: float = 0.0) -> Floats:
+    """Round each footprint, at so many metres and such a share of its width."""
+    sizes_m = np.array([(f.body.length_m, f.body.width_m, 0) for f in figures])[:, None]
+    rings = _FOOTPRINT * (sizes_m / 2 + margin_m + margin_share * sizes_m[..., 1:2])
+    outlines: Floats = np.array([f.middle for f in figures])[:, None] + rings @ np.array(
+        [f.axes for f in figures]
+    )
+    return outlines
+
+
+def _shadows(figures: Sequence[Figure]) -> Mesh:
+    inner, outer = _outlines(figures, 0, -_SOFT_SHARE), _outlines(figures, 0, _SOFT_SHARE)
+    middles = np.array([figure.middle for figure in figures])[:, None].repeat(len(_FOOTPRINT), axis=1)
+    return ink.sheet([middles, inner, outer], colours.BLACK, [0.42, 0.36, 0])
+
+
 def _round_vehicle(frame: Frame, figure: Figure, halo: colours.Rgb | None) -> Iterator[Mesh]:
     body = figure.body
-    half = np.array([body.length_m / 2, body.width_m / 2, 0])
-
-    def outline(margin_m: float) -> Floats:
-        ring: Floats = figure.middle + (_FOOTPRINT * (half + margin_m)) @ figure.axes
-        return ring
-
-    soft_m = 0.14 * body.width_m
-    middle = np.broadcast_to(figure.middle, _FOOTPRINT.shape)
-    yield ink.sheet([middle, outline(-soft_m), outline(soft_m)], colours.BLACK, [0.42, 0.36, 0])
     if figure.silent or figure.lacks_heading or figure.is_vague:
         reach_m = body.length_m * (0.8 if figure.heading_rad is None else 0.6) + 2 * figure.error_m
         rim, alpha = _unburied(frame, _circle(figure, reach_m))
@@ -87,8 +98,9 @@ def _round_vehicle(frame: Frame, figure: Figure, halo: colours.Rgb | None) -> It
         yield ink.sheet([np.broadcast_to(figure.middle, rim.shape), rim], colour, [0.05, 0.22])
         yield ink.line(rim, colour, 2.4, alpha, dash_m=stations(rim)[-1] / 24)
     elif halo:
-        yield ink.sheet([middle, outline(1.6)], halo, [0.15, 0.45])
-        yield ink.line(outline(1.6), halo, 3)
+        (rim,) = _outlines([figure], 1.6)
+        yield ink.sheet([np.broadcast_to(figure.middle, rim.shape), rim], halo, [0.15, 0.45])
+        yield ink.line(rim, halo, 3)
 
 
 def _paths(frame: Frame, figures: list[Figure]) -> Iterator[Mesh]:
@@ -96,19 +108,27 @@ def _paths(frame: Frame, figures: list[Figure]) -> Iterator[Mesh]:
     tracks = [(figure, track) for figure in figures if (track := _track(figure)) is not None]
     if not tracks:
         return
-    centres = draped(frame.surface, np.concatenate([track for _, track in tracks]), 6)
-    for (figure, _), centre in zip(tracks, np.split(centres, len(tracks)), strict=True):
-        if figure is frame.own:
-            colour, strength = colours.LEVEL["danger"] if figure.level == "danger" else colours.PATH, 1.0
-        else:
-            colour, strength = (
-                colours.OTHER_PATH if figure.level == "clear" else colours.LEVEL[figure.level],
-                0.6,
-            )
-        side = ink.leftwards(centre) * figure.body.width_m * 0.45
-        left, right, fade = centre + side, centre - side, strength * (1 - 0.55 * _ALONG)
-        yield ink.sheet([left, centre, right], colour, [0.7 * fade, 0.5 * fade, 0.7 * fade])
-        yield ink.line(np.concatenate([left, left[-1:], right[-1:], right[::-1]]), colour, 2.2, strength)
+    centres = np.array([track for _, track in tracks])
+    if frame.landscape:
+        ground_m = frame.landscape.relief.smooth_heights_at(centres)
+        centres[..., 2] = np.where(
+            np.abs(ground_m - centres[..., 2]) <= _ON_GROUND_M, ground_m, centres[..., 2]
+        )
+    looks = np.array([(*_path_look(frame, figure), figure.body.width_m * 0.45) for figure, _ in tracks])[
+        :, None
+    ]
+    colour, strength, side = looks[..., :3], looks[..., 3], ink.leftwards(centres) * looks[..., 4:]
+    left, right, fade = centres + side, centres - side, strength * (1 - 0.55 * _ALONG)
+    yield ink.sheet([left, centres, right], colour, [0.7 * fade, 0.5 * fade, 0.7 * fade])
+    outline = np.concatenate([left, left[:, -1:], right[:, -1:], right[:, ::-1]], axis=1)
+    yield ink.line(outline, colour, 2.2, strength)
+
+
+def _path_look(frame: Frame, figure: Figure) -> tuple[float, ...]:
+    """Its colour, and then its strength."""
+    if figure is frame.own:
+        return *(colours.LEVEL["danger"] if figure.level == "danger" else colours.PATH), 1.0
+    return *(colours.OTHER_PATH if figure.level == "clear" else colours.LEVEL[figure.level]), 0.6
 
 
 def _track(figure: Figure) -> Floats | None:

@@ -7,7 +7,17 @@ import numpy as np
 
 from virtualmine._scene.colours import Rgb, rgb
 from virtualmine._scene.render.buffers import Mesh, join, welded
-from virtualmine._scene.vehicles.solids import Span, beam, both_sides, box, disc, heap, prism
+from virtualmine._scene.vehicles.solids import (
+    Span,
+    beam,
+    both_sides,
+    box,
+    disc,
+    heap,
+    plate,
+    prism,
+    without_undersides,
+)
 from virtualmine._site.vehicles import Body, VehicleKind
 
 Finish = Literal["plain", "faded", "grey"]
@@ -52,7 +62,7 @@ def _shape(kind: _Kind, loaded: bool, fine: bool) -> Mesh:
         parts = {"dozer": _dozer, "shovel": _shovel, "person": _person}[kind]()
     if loaded and kind == "truck":
         parts.append(heap((-3.3, 5.0), (-3.6, 3.6), (5.65, 7.7), _ROCK))
-    return join(parts)
+    return without_undersides(join(parts))
 
 
 def _wheel(x: float, radius: float, y: Span, hub: Rgb, fine: bool) -> Mesh:
@@ -61,8 +71,8 @@ def _wheel(x: float, radius: float, y: Span, hub: Rgb, fine: bool) -> Mesh:
     return join(
         [
             disc(x, radius, radius, y, _RUBBER, radius * 0.15),
-            disc(x, radius, radius * 0.48, (y[0], y[1] + radius * 0.01), hub, sides=12),
-            disc(x, radius, radius * 0.22, (y[0], y[1] + radius * 0.03), _IRON, sides=8),
+            plate(x, radius, radius * 0.48, y[1] + radius * 0.01, hub, sides=12),
+            plate(x, radius, radius * 0.22, y[1] + radius * 0.03, _IRON, sides=8),
         ]
     )
 

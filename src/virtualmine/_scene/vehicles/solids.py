@@ -53,6 +53,13 @@ def disc(
     )
 
 
+def plate(x: float, z: float, radius: float, y: float, colour: Rgb, sides: int) -> Mesh:
+    """A disc with no thickness, which shows only from the left."""
+    turn = np.arange(sides) * -math.tau / sides
+    rim = np.column_stack([x + radius * np.cos(turn), np.full(sides, y), z + radius * np.sin(turn)])
+    return _lit(np.stack([rim[[0] * (sides - 2)], rim[1:-1], rim[2:]], axis=1), colour)
+
+
 def heap(x: Span, y: Span, z: Span, colour: Rgb) -> Mesh:
     """Broken rock, piled on a rectangle."""
     turn = np.linspace(math.tau, 0, 21)
@@ -75,6 +82,17 @@ def both_sides(*parts: Mesh) -> Mesh:
     return join([one, _lit(corners, one.attributes["paint"].reshape(-1, 3, 3)[:, ::-1])])
 
 
+def without_undersides(mesh: Mesh) -> Mesh:
+    """No camera gets under a vehicle."""
+    return mesh.part(mesh.triangles[_normals(mesh.points[mesh.triangles])[:, 2] > -0.95])
+
+
+def _normals(corners: Floats) -> Floats:
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    unit: Floats = normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12)
+    return unit
+
+
 def _skin(rings: Sequence[Floats]) -> Floats:
     near, far = np.array(rings[:-1]), np.array(rings[1:])
     a, b, c, d = near[:, :-1], near[:, 1:], far[:, 1:], far[:, :-1]
@@ -82,9 +100,7 @@ def _skin(rings: Sequence[Floats]) -> Floats:
 
 
 def _lit(corners: Floats, colour: Rgb | Floats) -> Mesh:
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12
-    light = 0.74 + 0.3 * normals @ _LIGHT
+    light = 0.74 + 0.3 * _normals(corners) @ _LIGHT
     paint = np.broadcast_to(colour, corners.shape)
     return Mesh(
         corners.reshape(-1, 3),

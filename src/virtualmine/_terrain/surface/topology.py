@@ -68,11 +68,17 @@ def weld(faces: Floats) -> Surface:
 
 def compact(vertices: Floats, triangles: Ints) -> Surface:
     """A surface of these triangles, without the vertices that none of them uses."""
-    is_used, corners = np.zeros(len(vertices), bool), triangles.astype(np.intp)
+    used, renumbered = used_corners(len(vertices), triangles)
+    return Surface(vertices.take(used, axis=0), renumbered)
+
+
+def used_corners(count: int, triangles: Ints) -> tuple[Indices, Ints]:
+    """Which of so many vertices the triangles use, and the triangles numbered by those alone."""
+    is_used, corners = np.zeros(count, bool), triangles.astype(np.intp)
     is_used[corners] = True
-    used, number = np.flatnonzero(is_used), np.empty(len(vertices), np.int32)
+    used, number = np.flatnonzero(is_used), np.empty(count, np.int32)
     number[used] = np.arange(len(used), dtype=np.int32)
-    return Surface(vertices.take(used, axis=0), number.take(corners))
+    return used, number.take(corners)
 
 
 def edge_keys(a: Ints, b: Ints) -> NDArray[np.int64]:
