@@ -27,6 +27,7 @@ from virtualmine._terrain.mine import MineMap
 
 _COMMIT_S = 0.4
 _GIVE_WAY_S = 0.01  # Two busy threads trade the interpreter at every numpy call, which delays the alarm.
+_PAUSE_S = 0.0005  # Long enough for a waiting thread to wake.
 _SLOW_S = 3.0
 _PRUNE_S = 60.0
 _BACKLOG_STEPS = 20_000  # Ten minutes or more. Beyond it, only alerts, commands and map changes are kept.
@@ -135,12 +136,14 @@ class Recorder:
         batch = list(
             takewhile(lambda entry: entry.setup is setup, islice(self._backlog.copy(), _BATCH_STEPS))
         )
+        glimpses: list[Glimpse] = []
         for entry in batch:
             if len(batch) < _BATCH_STEPS:  # Once behind, catching up comes first.
-                self.may_work.wait(_GIVE_WAY_S)
+                self._give_way(has_worked=bool(glimpses))
             if entry.step.map:
                 self._map_files = entry.step.map.files
-            entry.glimpses.extend(self._journal.see(entry.moments, entry.mine, self._map_files))
+            glimpses = self._journal.see(entry.moments, entry.mine, self._map_files)
+            entry.glimpses.extend(glimpses)
             entry.moments.clear()
         self._writer.append(
             [entry.step for entry in batch],
@@ -150,6 +153,12 @@ class Recorder:
         )
         for _ in batch:
             self._written_bytes += len(self._backlog.popleft().step.inputs.received)
+
+    def _give_way(self, has_worked: bool) -> None:
+        """A thread that lets go of the interpreter only for moments, as shapely does, starves the others."""
+        if has_worked or not self.may_work.is_set():
+            self.may_work.wait(_GIVE_WAY_S)
+            time.sleep(_PAUSE_S)
 
     def _next_path(self) -> Path:
         self._folder.mkdir(parents=True, exist_ok=True)
