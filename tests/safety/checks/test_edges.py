@@ -199,3 +199,11 @@ def test_a_work_area_lets_only_its_pairs_work_close_and_only_slowly(rules, is_qu
 def test_a_work_area_hides_no_collision():
     zone = square("bay", "work_area", -99, 99, pairs=(("truck", "pickup"),))
     assert TWIN.dangers_s(dataclasses.replace(do.reversing_into(5), zones=(zone,)))
+
+
+def test_a_berm_does_not_hide_the_no_go_area_behind_it_from_a_dozer_at_work():
+    zones = square("tip", "work_area", -99, 99), square("blast", "no_go", 1, 40)
+    drive, dozer = start(-30, 0, 0, 2).go(22), replace(do.DOZER, kind="dozer")
+    scenes = (alone(drive, dozer, berms=berms, zones=zones) for berms in ((), (do.EDGE,)))
+    bare, behind_a_berm = ([keys(one) for one in play(monitor_on(s), TWIN.fixes(s))] for s in scenes)
+    assert behind_a_berm == bare and ["no_go_danger"] in bare

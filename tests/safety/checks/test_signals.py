@@ -57,6 +57,14 @@ def test_rolling_back_is_told_from_reversing_down_a_ramp(gear, gain_mps2, is_rol
     assert ("danger" in levels(drive_with(scene, gear=gear), "rolling_back")) == is_rolling
 
 
+@pytest.mark.parametrize(("profile", "is_rolling"), [(do.TRUCK, True), (do.PICKUP, False)])
+def test_in_reverse_gear_only_more_than_its_own_top_speed_is_rolling(profile, is_rolling):
+    scene = alone(
+        start(0, 0).wait(2).reach(-6, 1).wait(1), replace(profile, max_reverse_mps=None), levels=RAMP
+    )
+    assert ("danger" in levels(drive_with(scene, gear="reverse"), "rolling_back")) == is_rolling
+
+
 def test_a_truck_may_pull_forward_with_the_body_up_but_not_drive_off():
     seen = drive_with(alone(start(0, 0).wait(1).reach(1.5, 0.5).go(50)), body_up=True, gear="forward")
     assert keys(seen[40]) == [] and levels(seen, "body_up") == ["caution", "danger"]

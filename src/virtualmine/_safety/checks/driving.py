@@ -8,6 +8,7 @@ from virtualmine._safety.foresight.bends import bend_per_m, too_fast_for
 from virtualmine._safety.foresight.braking import GRAVITY_MPS2, deceleration_mps2
 from virtualmine._safety.foresight.outlook import DOWNGRADE, Outlook
 from virtualmine._safety.ground.roads import Line
+from virtualmine._safety.tracking.ends import top_reverse_mps
 from virtualmine._site.signals import Signals
 
 _ROLLING_RAD = math.atan(0.05)  # On less of a grade, rolling resistance nearly holds a truck.
@@ -16,7 +17,6 @@ _ROLLED_M = 0.5  # The mast rocks back by less than this at the end of a hard st
 _ROLLING_GAIN = 0.45  # Of gravity's pull down the grade. A driver who reverses on purpose holds it back more.
 _WALK_MPS = 2.0  # Nobody reverses down a ramp faster on purpose.
 _OUT_OF_GEAR_MPS = 0.25  # With a gear signal, any backward movement out of reverse is rolling.
-_FASTEST_REVERSE_MPS = 4.5  # For a profile that states none.
 
 _LONGEST_BRAKING_M = 100.0  # On a downgrade, a speed that takes more braking than this is too high.
 _EASED = 0.85  # A speed caution ends at this share of the speed at which it starts.
@@ -51,7 +51,7 @@ def _is_rolling(outlook: Outlook, signals: Signals) -> bool:
     motion = outlook.motion
     backward_mps, is_steep = -motion.speed_mps, motion.pitch_rad > _ROLLING_RAD
     if signals.gear == "reverse":
-        return is_steep and backward_mps > (outlook.profile.max_reverse_mps or _FASTEST_REVERSE_MPS)
+        return is_steep and backward_mps > top_reverse_mps(outlook.profile)
     if signals.gear:
         return backward_mps > _OUT_OF_GEAR_MPS
     if ("rolling_back", "") in outlook.active:

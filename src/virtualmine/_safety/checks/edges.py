@@ -43,8 +43,10 @@ def edge_alerts(outlook: Outlook, around: Surroundings | None, barriers: Barrier
         and is_at_work(outlook.zones, outlook.motion)
     ):
         # Pushing up to the edge is its work. Backing over one, or into a no-go area, is not.
-        ahead = _by_ways(outlook, around, barriers) if outlook.motion.speed_mps else None
-        return [*found, ahead] if ahead and ahead.kind == "no_go" else found
+        is_no_go = around.near.owners >= barriers.berms.stop
+        if not is_no_go.any():
+            return found
+        around = around.only(outlook, is_no_go)
     found += _past_stop_lines(outlook, around, barriers)
     if outlook.motion.speed_mps and (ahead := _by_ways(outlook, around, barriers)):
         found.append(ahead)

@@ -88,6 +88,9 @@ class Surroundings:
                 self._limits_m[owned] = np.minimum(self._limits_m[owned], limit_m)
         self._bare_limits_m = np.minimum(self._limits_m, near.set_backs_m)
 
+    def only(self, outlook: Outlook, which: np.ndarray) -> "Surroundings":
+        return Surroundings(outlook, self.near.take(which), self.away_m[which], self._footprint)
+
     def is_clear_in_line(self, length_m: float) -> bool:
         """A quick look: true only if going straight ahead or back for this far can touch nothing."""
         reach_m = length_m + self._footprint.around_m + self._limits_m

@@ -17,11 +17,14 @@ _ROLLING_GRADE = 0.025  # A vehicle rolls by itself down anything steeper.
 _RUN_OUT_M = 300.0  # A runaway has stopped within this much level ground; whatever goes on is being driven.
 
 
+def top_reverse_mps(profile: Profile) -> float:
+    usual_mps = _LIGHT_REVERSE_MPS if profile.body.kind == "pickup" else _HEAVY_REVERSE_MPS
+    return profile.max_reverse_mps or usual_mps
+
+
 class Ends:
     def __init__(self, profile: Profile) -> None:
-        self.most_reverse_mps = profile.max_reverse_mps or (
-            _LIGHT_REVERSE_MPS if profile.body.kind == "pickup" else _HEAVY_REVERSE_MPS
-        )
+        self.most_reverse_mps = top_reverse_mps(profile)
         self.is_proven = True
         self._net_m = self._farthest_m = 0.0  # Since the guess was made.
         self._is_contested = False  # It has gone a good way in both directions.
