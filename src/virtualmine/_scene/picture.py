@@ -11,6 +11,7 @@ from virtualmine._scene import colours
 from virtualmine._scene.camera.lens import Rect
 from virtualmine._scene.ground.landscape import Landscape
 from virtualmine._scene.ground.scenery import HAZARD_REACH_M, Brief, Scenery
+from virtualmine._scene.ground.tile_tree import Budget
 from virtualmine._scene.overlay.markers import MARKER_BELOW_PX, extents_px
 from virtualmine._scene.render import shaders
 from virtualmine._scene.render.buffers import Mesh, join
@@ -22,8 +23,8 @@ from virtualmine._scene.vehicles.models import Finish, model
 from virtualmine._site.arrays import Floats
 from virtualmine._site.vehicles import Body
 
-# Of the ground, in view. From above, all of it is equally near.
-_HARDWARE_TRIANGLES, _OVERVIEW_TRIANGLES, _PLAN_TRIANGLES, _NEARBY_TRIANGLES = 400_000, 34_000, 26_000, 22_000
+_HARDWARE_TRIANGLES, _OVERVIEW_TRIANGLES = 400_000, 34_000
+_PLAN_BUDGET, _NEARBY_BUDGET = Budget(26_000), Budget(22_000)  # From above, all the ground is equally near.
 _DETAIL_FROM_PX = 80.0
 _SMOOTHED_PX = 320.0
 _UNDER_M = 0.002  # Contours are drawn this far under their level, or a bench on it would be one wide line.
@@ -75,7 +76,7 @@ class Picture:
             troupe.show_each([(e.mesh, e.bounds[0]) for e in frame.exhibits if e.is_solid == is_solid])
         self._backdrop.set_uniforms(_backdrop(frame))
         if landscape:
-            brief = Brief(landscape, _layers(frame), self._most_triangles(frame), frame.own is not None)
+            brief = Brief(landscape, _layers(frame), self._budget(frame), frame.own is not None)
             place = frame.own.middle if frame.own else None
             if not (self._scenery and self._scenery.serves(brief, camera, place)):
                 self._scenery = self._dress(brief, Scenery(brief, camera, place, sum(fog)))
@@ -103,11 +104,13 @@ class Picture:
     def close(self) -> None:
         self._stage.close()
 
-    def _most_triangles(self, frame: Frame) -> int:
-        most = _PLAN_TRIANGLES if frame.view in ("plan", "north") else _NEARBY_TRIANGLES
-        most = _OVERVIEW_TRIANGLES if frame.is_overview else most
-        is_still = not (frame.own or frame.others)
-        return (most if self._software else _HARDWARE_TRIANGLES) * (3 if is_still else 1)
+    def _budget(self, frame: Frame) -> Budget:
+        if self._software and not frame.is_overview:
+            return _PLAN_BUDGET if frame.view in ("plan", "north") else _NEARBY_BUDGET
+        most = _OVERVIEW_TRIANGLES if self._software else _HARDWARE_TRIANGLES
+        return Budget(
+            most * (1 if frame.own or frame.others else 3), counts_unseen=True
+        )  # 3 if nothing moves.
 
     def _dress(self, brief: Brief, scenery: Scenery) -> Scenery:
         landscape = brief.landscape

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,10 +10,12 @@ from virtualmine._scene.camera.lens import Camera, Lookout
 from virtualmine._scene.ground.landscape import build_landscape
 from virtualmine._scene.ground.relief import build_relief
 from virtualmine._scene.ground.sketch import sketch_of
+from virtualmine._scene.ground.tile_tree import Budget
 from virtualmine._scene.ground.tiling import Tiling
 from virtualmine._scene.render.buffers import join
 from virtualmine._scene.render.patchwork import gathered
 from virtualmine._site.grid import Grid
+from virtualmine._terrain.features import Berm
 from virtualmine._terrain.mine import make_map
 from virtualmine._terrain.store.patch import Patch, apply_patch
 from virtualmine._terrain.store.vmap import load_map, save_map, undo, update_map
@@ -43,7 +46,7 @@ def camera(distance_m, focal_px):
 
 
 def drawn_by(tiles, camera, most_triangles):
-    floors, walls = tiles.chosen(Lookout(camera), most_triangles)
+    floors, walls = tiles.chosen(Lookout(camera), Budget(most_triangles))
     return join(gathered(floors + walls))
 
 
@@ -124,27 +127,27 @@ def test_revisions_read_from_a_file_are_drawn_whole_without_looking_at_every_fac
     ground = compact(ground.vertices, ground.triangles[~is_hole])
     save_map(make_map(ground, Grid("EPSG:32633"), 5), path := tmp_path / "site.vmap")
     shown = build_landscape(load_map(path), None, lambda: None)
-    # Across tiles, over that again, an island in the hole, out from the hole's rim, and two steps back.
-    drives = [
-        (280, 100, 380, 130),
-        (300, 60, 310, 160),
-        (130, 440, 170, 460),
-        (60, 400, 120, 420),
-        None,
-        None,
-    ]
-    for drive in drives:
-        if drive:
-            track = np.linspace((*drive[:2], 30), (*drive[2:], 31), 60) + ORIGIN
-            update_map(path, Patch(points=track, reach_m=3))
-        else:
-            undo(path)
+    # Across tiles, over that again, an island in the hole, and out from the hole's rim.
+    drives = [(280, 100, 380, 130), (300, 60, 310, 160), (130, 440, 170, 460), (60, 400, 120, 420)]
+    tracks = [np.linspace((*drive[:2], 30), (*drive[2:], 31), 60) + ORIGIN for drive in drives]
+    patches = [*(Patch(points=track, reach_m=3) for track in tracks), Patch(berms=[Berm("new", tracks[0])])]
+    for change in [*(partial(update_map, path, patch) for patch in patches), *[partial(undo, path)] * 3]:
+        change()
         mine = load_map(path)
         assert len(Tiling(mine.surface, shown.tiles)._surface.triangles) < len(mine.surface.triangles) / 2
         shown = build_landscape(mine, shown, lambda: None)
         fresh = Tiling(mine.surface).build(shown.relief)
         assert [tile.digest for tile in shown.tiles.all] == [tile.digest for tile in fresh.all]
         assert np.allclose(shown.relief.heights, build_relief(mine.surface).heights, equal_nan=True)
+
+
+@pytest.mark.parametrize("site_m", [600, 30_000])
+def test_a_path_lies_on_its_road_however_large_the_site(site_m):
+    x, y = np.meshgrid([0, 290, 300, 320, 330, site_m], [0, 100.0])
+    ground = grid_surface(np.dstack([x, y, np.interp(x, [290, 300, 320, 330], [0, 15, 15, 30])]) + ORIGIN)
+    landscape = build_landscape(make_map(ground, Grid("EPSG:32633"), 5), None, lambda: None)
+    lane = np.array([[[305, 50, 0], [315, 50, 0]]]) + ORIGIN
+    assert landscape.levels_under(lane) == pytest.approx(np.full((1, 2), ORIGIN[2] + 15), abs=0.01)
 
 
 def test_a_sketch_is_exact_round_the_focus_and_covers_the_rest(pit):

@@ -34,6 +34,7 @@ from virtualmine._terrain.mine import KNOWN_FACES, MineMap
 _PHOTO_PX = 4096
 _LABEL_SPOTS = 4000
 _SKETCH_CELLS = 256
+_FINE_CELL_M = 3.0  # A coarser raster would let the wall beside a road lift or bury what lies on it.
 _HAZARD_STEP_M = 20.0  # They fade with distance, which is worked out at the ends of each piece.
 
 
@@ -62,6 +63,12 @@ class Landscape:
     area_spots: Floats  # (n, 3): where each of those goes.
     index_every: int
     outline: Floats  # (n, 3): points that span the surface, for fitting it to the screen.
+
+    def levels_under(self, points: Floats) -> Floats:
+        """For what is laid on the ground afresh in every frame. NaN off the surface."""
+        if self.relief.cell_m <= _FINE_CELL_M:
+            return self.relief.smooth_heights_at(points)
+        return self.mine.surface.heights(points.reshape(-1, 3)).reshape(points.shape[:-1])
 
 
 def sketch_landscape(mine: MineMap, focus: Floats | None) -> Landscape:

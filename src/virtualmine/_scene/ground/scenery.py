@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from virtualmine._scene.camera.lens import Camera, Lookout
 from virtualmine._scene.ground.landscape import Landscape
+from virtualmine._scene.ground.tile_tree import Budget
 from virtualmine._scene.render.buffers import Mesh
 from virtualmine._scene.render.patchwork import gathered
 from virtualmine._site.arrays import Floats
@@ -20,7 +21,7 @@ class Brief(NamedTuple):
 
     landscape: Landscape
     layers: frozenset[str]
-    most_triangles: int
+    budget: Budget
     has_own: bool
 
     @property
@@ -34,7 +35,7 @@ class Scenery:
         self._brief, self._lookout, self._own_place = brief, Lookout(camera), own_place
         landscape, lookout = brief.landscape, self._lookout
         floors, walls = (
-            landscape.tiles.chosen(lookout, brief.most_triangles) if "ground" in brief.layers else ([], [])
+            landscape.tiles.chosen(lookout, brief.budget) if "ground" in brief.layers else ([], [])
         )
         self.floors: list[Mesh] = gathered(floors + walls if brief.has_photo else floors)
         self.walls: list[Mesh] = [] if brief.has_photo else gathered(walls)

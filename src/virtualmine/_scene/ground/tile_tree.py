@@ -37,6 +37,11 @@ class Tile:
         yield self
 
 
+class Budget(NamedTuple):
+    triangles: int
+    counts_unseen: bool = False  # Those out of view count too, if they are in a tile that reaches into it.
+
+
 class _Sight(NamedTuple):
     """What is in view of one tile."""
 
@@ -52,19 +57,19 @@ class Tiles:
         self.root, self.corner, self.side_m, self.parts = root, corner, side_m, parts
         self.all = list(root.walk())
 
-    def chosen(self, lookout: Lookout, most_triangles: int) -> tuple[list[Seen], list[Seen]]:
+    def chosen(self, lookout: Lookout, budget: Budget) -> tuple[list[Seen], list[Seen]]:
         """The floors and the walls in view.
 
-        The tile whose error shows most is replaced by its children, while what is in view of them fits.
+        The tile whose error shows most is replaced by its children, while they fit in the budget.
         """
-        waiting, chosen = _sights([self.root], lookout), []
+        waiting, chosen = _sights([self.root], lookout, budget), []
         triangles = sum(sight.triangles for sight in waiting)
         while waiting:
             sight = waiting.pop()
-            if sight.worth and triangles + sight.triangles // 2 <= most_triangles:  # Else they cannot fit.
-                finer = _sights(sight.tile.children, lookout)
+            if sight.worth and triangles + sight.triangles // 2 <= budget.triangles:  # Else they cannot fit.
+                finer = _sights(sight.tile.children, lookout, budget)
                 more = sum(each.triangles for each in finer) - sight.triangles
-                if triangles + more <= most_triangles:
+                if triangles + more <= budget.triangles:
                     triangles += more
                     waiting = sorted(waiting + finer, key=attrgetter("worth"))
                     continue
@@ -72,7 +77,7 @@ class Tiles:
         return [sight.floors for sight in chosen], [sight.walls for sight in chosen]
 
 
-def _sights(tiles: Sequence[Tile], lookout: Lookout) -> list[_Sight]:
+def _sights(tiles: Sequence[Tile], lookout: Lookout, budget: Budget) -> list[_Sight]:
     works = [patchwork for tile in tiles for patchwork in tile.skin]
     boxes = np.concatenate([patchwork.boxes for patchwork in works], axis=1)
     ends = [0, *accumulate(len(patchwork.counts) for patchwork in works)]
@@ -93,5 +98,8 @@ def _sights(tiles: Sequence[Tile], lookout: Lookout) -> list[_Sight]:
         if triangles[at]:
             shows = tile.error_m * lookout.camera.focal_px / (nearest_m[at] + 1) > _ERROR_PX
             worth = shows * tile.error_m * tile.cell_m**2 * nearness[at] / triangles[at]
-            sights.append(_Sight(worth, triangles[at], tile, runs[2 * at], runs[2 * at + 1]))
+            cost = (
+                sum(len(part.mesh.triangles) for part in tile.skin) if budget.counts_unseen else triangles[at]
+            )
+            sights.append(_Sight(worth, cost, tile, runs[2 * at], runs[2 * at + 1]))
     return sights

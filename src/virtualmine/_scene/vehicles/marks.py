@@ -110,7 +110,7 @@ def _paths(frame: Frame, figures: list[Figure]) -> Iterator[Mesh]:
         return
     centres = np.array([track for _, track in tracks])
     if frame.landscape:
-        ground_m = frame.landscape.relief.smooth_heights_at(centres)
+        ground_m = frame.landscape.levels_under(centres)
         centres[..., 2] = np.where(
             np.abs(ground_m - centres[..., 2]) <= _ON_GROUND_M, ground_m, centres[..., 2]
         )
