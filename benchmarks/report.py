@@ -62,7 +62,7 @@ def cpu_s(work):
 
 def in_rows_as_on_a_vehicle(recording, path, site):
     """The recorder commits often, so a real journal comes in many small rows."""
-    writer = RecordingWriter(path, recording.setup)
+    writer = RecordingWriter(path, replace(recording.setup, name=path.stem))
     writer.append(list(recording.steps()), recording.events(), {"map": site})
     for glimpse in recording.journal():
         writer.append([], [], {}, [glimpse])
@@ -82,8 +82,9 @@ def run_report(logs, out, cores=None):
 
 
 def against_replay(folder, cycle, site, copies):
-    in_rows_as_on_a_vehicle(Recording(cycle), folder / "rows.vmrec", site)
-    logs = [str(shutil.copy(folder / "rows.vmrec", folder / f"copy-{n}.vmrec")) for n in range(copies)]
+    logs = [str(folder / f"T{number}.vmrec") for number in range(copies)]
+    for log in logs:
+        in_rows_as_on_a_vehicle(Recording(cycle), Path(log), site)
     replay_s = cpu_s(lambda: virtualmine.replay(cycle)) * copies
     with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
         command(["report", logs[0], "--out", str(folder / "warm.html")])

@@ -1,9 +1,12 @@
 import datetime
+import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 from msgspec.structs import replace
 
-from tests.report.shift.shifts import TRUCK, record, rush_the_edge, tip
+from tests.report.shift.shifts import TRUCK, drive_from, record, rush_the_edge, tip
 from tests.report.shift.weeks import write_shift
 from virtualmine._guard.recording.database import Recording
 from virtualmine._report.shift.fleet import Part
@@ -60,3 +63,26 @@ def test_the_wait_for_the_first_fix_counts_in_its_own_hours_and_week(site, tmp_p
         ("2026-06-15", 1800),
     ]
     assert sum(week.running_s for _, week in weeks) == pytest.approx(stint.times.running_s)
+
+
+def test_a_copy_of_a_recording_does_not_add_to_the_hours(report, site, tmp_path):
+    whole = record(tmp_path / "friday" / "shift.vmrec", rush_the_edge(6), site)
+    early = shutil.copy(whole, tmp_path / "taken-early.vmrec")
+    with closing(sqlite3.connect(whole)) as database, database:
+        database.execute("INSERT INTO files VALUES ('later patch', 0, zeroblob(100000))")
+    other = record(tmp_path / "other.vmrec", rush_the_edge(3), site)
+    page, rows = report(early, whole, other)
+    assert {row["recording"] for row in rows if row["event"] != "shift"} == {str(whole), str(other)}
+    assert "copies of other recordings: 1 of the 3 files" in page.text
+
+
+@pytest.mark.parametrize(("away_m", "dangers"), [(0, 1), (8, 2)])
+def test_one_stay_at_an_edge_is_one_danger_however_long_the_pause(report, site, tmp_path, away_m, dangers):
+    drive = drive_from(176 - TRUCK.tyre_radius_m - 1.2, 60, heading_deg=180).wait(1)
+    drive = drive.reach(-2.5, 0.5).go(24 - 2 * 6.25).reach(0, 0.5).wait(30)
+    if away_m:
+        drive = drive.reach(2, 1).go(away_m - 4).reach(0, 1).wait(2)
+    drive = drive.reach(-1, 1).go(away_m).reach(0, 1).wait(2)
+    _, rows = report(record(tmp_path / "tip.vmrec", drive, site))
+    alerts = [row for row in rows if row["level"] == "danger"]
+    assert len(alerts) >= 2 and len({row["meeting"] for row in alerts}) == dangers

@@ -1,5 +1,6 @@
 """The recording file: an SQLite database of all that a guard was given, and the alerts that it raised."""
 
+import hashlib
 import os
 import sqlite3
 import zlib
@@ -150,6 +151,13 @@ class Recording:
         with self._open() as database:
             for (glimpses,) in database.execute("SELECT glimpses FROM journal ORDER BY rowid"):
                 yield from decoder.decode(zlib.decompressobj().decompress(glimpses, _BATCH_LIMIT_BYTES))
+
+    def beginning(self) -> bytes:
+        """A digest that every copy of this recording shares, even one that was taken before it ended."""
+        with self._open() as database:
+            first = database.execute("SELECT steps FROM batches ORDER BY rowid LIMIT 1").fetchone()
+        glimpse = next(self.journal(), None) if self.has_journal() else None
+        return hashlib.sha256(msgspec.msgpack.encode([self.setup, first, glimpse])).digest()
 
     def has_incident(self) -> bool:
         with self._open() as database:

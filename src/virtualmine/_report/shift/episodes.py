@@ -1,8 +1,11 @@
 """Each alert from its start to its end, and how close the vehicle came to what it warned of."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from msgspec.structs import astuple
 
 from virtualmine._guard.recording.clearances import Line
 from virtualmine._guard.recording.journal import AFTERMATH_S, Gap, Shown, Spot
@@ -15,6 +18,7 @@ from virtualmine._site.reports import Level
 
 GUIDANCE = ("tip", "tip_stop")  # They come with every tip, and warn of nothing.
 _TRAIL_GLIMPSES = 60
+_STAYED_M = 5.0
 
 
 class Told(NamedTuple):
@@ -51,6 +55,9 @@ class Episode:
     top_speed_mps: float = 0.0
     limit_mps: float | None = None
     closest: Approach | None = None
+    after_rest_s: float = (
+        0.0  # Since the last alert about an edge, if the vehicle has stayed there meanwhile.
+    )
 
     @property
     def duration_s(self) -> float:
@@ -80,6 +87,7 @@ class EpisodeLog:
         self._berms: tuple[Line, ...] = ()
         self._trail: deque[Spot] = deque(maxlen=_TRAIL_GLIMPSES)
         self._has_begun = False
+        self._stay: tuple[float, Spot] | None = None  # When and where an edge's danger last ended.
 
     def see(self, now: Instant) -> None:
         glimpse = now.glimpse
@@ -87,6 +95,8 @@ class EpisodeLog:
             self._berms = glimpse.berms
         if glimpse.spot:
             self._trail.append(glimpse.spot)
+            if self._stay and math.dist(astuple(glimpse.spot)[:2], astuple(self._stay[1])[:2]) > _STAYED_M:
+                self._stay = None
         for episode, _ in self._open.values():
             episode.end_s = glimpse.now_s
         if glimpse.state or not self._has_begun:
@@ -104,7 +114,10 @@ class EpisodeLog:
 
     def _follow(self, now: Instant) -> None:
         shown = {(each.kind, each.target): each for each in now.state.alerts if each.kind not in GUIDANCE}
-        self._ended += [self._open.pop(key)[0] for key in list(self._open) if key not in shown]
+        ended = [self._open.pop(key)[0] for key in list(self._open) if key not in shown]
+        if now.glimpse.spot and any(each.kind == "berm" and each.is_danger for each in ended):
+            self._stay = now.glimpse.now_s, now.glimpse.spot
+        self._ended += ended
         for key, alert in shown.items():
             self._note(key, alert, now)
 
@@ -112,6 +125,8 @@ class EpisodeLog:
         episode, row = self._open.get(key) or (None, "")
         if episode is None:
             episode = Episode(alert.kind, alert.target or alert.zone, now.glimpse.now_s, now.glimpse.now_s)
+            if self._stay and alert.kind == "berm":
+                episode.after_rest_s = episode.start_s - self._stay[0]
             self._episodes.append(episode)
         if row != alert.key:
             state = now.state

@@ -22,7 +22,7 @@ from virtualmine._guard.recording.replay import recorded_map
 from virtualmine._report.shift.gathering import Stint, Times
 from virtualmine._report.shift.places import Stamp
 from virtualmine._report.shift.reading import Reading, read_source
-from virtualmine._report.shift.sources import Overrides, Source
+from virtualmine._report.shift.sources import Overrides, Source, without_copies
 from virtualmine._report.shift.times import unix_s
 from virtualmine._site.config import load_config
 from virtualmine._site.errors import InputError
@@ -143,7 +143,10 @@ def read_fleet(
 ) -> Iterator[Fleet]:
     with tempfile.TemporaryFile() as spool:
         fleet = Fleet(overrides, spool)
+        given, sources = len(sources), without_copies(sources)
         fleet.notes += _provenance(sources)
+        if copies := given - len(sources):
+            fleet.notes.append(f"Left out as copies of other recordings: {copies} of the {given} files.")
         with _readings(sources, overrides) as readings:
             for number, source in enumerate(sources, 1):
                 tell(f"Reading {source.path} ({number} of {len(sources)})")

@@ -85,7 +85,8 @@ def _joined(accounts: list[Account]) -> list[Meeting]:
     meetings: list[Meeting] = []
     until_s = -math.inf
     for account in sorted(accounts, key=start_s):
-        if start_s(account) > until_s or not (are_dated or _could_be_one(meetings[-1].accounts[-1], account)):
+        is_later = start_s(account) - account.episode.after_rest_s > until_s
+        if is_later or not (are_dated or _could_be_one(meetings[-1].accounts[-1], account)):
             meetings.append(Meeting([]))
             until_s = -math.inf
         meetings[-1].accounts.append(account)

@@ -33,7 +33,7 @@ _FAULTS = {row.kind: row.words.split(":")[0] for row in reversed(ALERTS.values()
     "no_sound": "Sound lost",
     "muted": "Sound muted",
 }
-_MOST_CARDS = 100
+_OPEN_CARDS, _MOST_CARDS = 6, 100  # The rest are folded, or a bad week would bury its own rates.
 _MOST_ROWS = 1000
 _STRIP_STEPS = 500
 _LEAST_SHARES = (
@@ -84,6 +84,7 @@ def shift_page(fleet: Fleet, meetings: list[Meeting], clock: SiteClock) -> bytes
         cycles={each: np.percentile(each.cycles_s, [10, 50, 90]) for each in vehicles if each.cycles_s},
         incidents=[each for each in meetings if each.is_incident],
         misses=[each for each in meetings if not each.is_incident],
+        open_cards=_OPEN_CARDS,
         most_cards=_MOST_CARDS,
         command=command,
         alerts=_listing(_alerts(fleet)),

@@ -4,10 +4,11 @@ import os
 import shlex
 import subprocess
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from virtualmine._guard.recording.database import find_recording, recordings_in
+from virtualmine._guard.recording.database import Recording, find_recording, recordings_in
 from virtualmine._site.config import Rule
 from virtualmine._site.errors import InputError
 
@@ -50,6 +51,17 @@ def find_sources(names: Sequence[str], latest: int | None = None) -> list[Source
         for each in found:
             sources.setdefault(each.resolve(), Source(each, bool(newest), vehicle or None, path.is_dir()))
     return list(sources.values())
+
+
+def without_copies(sources: Sequence[Source]) -> list[Source]:
+    """Of the copies of one recording only the longest counts, or its hours would count twice."""
+    longest: dict[object, Source] = {}
+    for source in sources:
+        key: object = source
+        with suppress(InputError):  # Reading it will say what is wrong.
+            key = (Recording(source.path).beginning(), source.vehicle) if source.is_recording else key
+        longest[key] = max(longest.get(key, source), source, key=lambda each: each.path.stat().st_size)
+    return list(longest.values())
 
 
 def seeing_each_other(sources: Sequence[Source], default_vehicle: str) -> list[Source]:
