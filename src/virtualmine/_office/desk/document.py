@@ -30,6 +30,7 @@ class Document:
         self._undone: list[str] = []  # Revisions, the latest to be undone last.
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="map-edits")
         self._jobs: deque[Future[_Loaded]] = deque()
+        self._following: Future[_Loaded] | None = None  # The last job that only read the file.
 
     @property
     def saving(self) -> bool:
@@ -60,7 +61,8 @@ class Document:
         self._submit(save)
 
     def undo(self, steps: int = 1) -> None:
-        expected = None if self.saving else self.mine.revision
+        is_editing = any(job is not self._following for job in self._jobs)
+        expected = None if is_editing else self.mine.revision
 
         def save() -> None:
             if expected and store.history(self.path)[-1].revision != expected:
@@ -83,6 +85,7 @@ class Document:
             return  # The next change will say what is wrong with the file.
         if is_stale:
             self._submit(self._undone.clear)
+            self._following = self._jobs[-1]
 
     def collect(self) -> None:
         while self._jobs and self._jobs[0].done():
