@@ -43,6 +43,9 @@ class Topo:
         self._trace = max((point.trace for point in waiting), default=0)
         self._count = len(waiting)
         self._trail: deque[Point] = deque(maxlen=600)
+        self._last: tuple[float, float] | None = (
+            None  # It outlives the trail, so standing still adds nothing.
+        )
         self._good = True
 
     def trace_berm(self, on: bool, left_m: float | None = None) -> None:
@@ -60,6 +63,8 @@ class Topo:
 
     def observe(self, fix: Fix, situation: Situation) -> list[TopoPoint]:
         self._good = fix.error_m <= GOOD_ERROR_M and fix.altitude_m is not None
+        if not (self.on or self._tracing or self._trail):
+            self._last = None
         if (
             not (self._good and (self.on or self._tracing))
             or situation.grid is None
@@ -70,8 +75,9 @@ class Topo:
         east_m, north_m = projection.to_grid(fix.latitude_deg, fix.longitude_deg)
         shift = datum_shift(situation.grid, self._receiver, fix.latitude_deg, fix.longitude_deg, fix.date)
         place = east_m + shift.real, north_m + shift.imag
-        if self._trail and math.dist(place, self._trail[-1][:2]) < SPACING_M:
+        if self._last and math.dist(place, self._last) < SPACING_M:
             return []
+        self._last = place
         # The ground plumb below the antenna: unlike any other spot, it needs neither heading nor grade.
         altitude_m = fix.altitude_m - situation.profile.antenna_up_m
         self._trail.append((*place, altitude_m + situation.grid.height_offset_m))
