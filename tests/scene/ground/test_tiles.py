@@ -15,7 +15,7 @@ from virtualmine._scene.ground.tiling import Tiling
 from virtualmine._scene.render.buffers import join
 from virtualmine._scene.render.patchwork import gathered
 from virtualmine._site.grid import Grid
-from virtualmine._terrain.features import Berm
+from virtualmine._terrain.features import Berm, Road
 from virtualmine._terrain.mine import make_map
 from virtualmine._terrain.store.patch import Patch, apply_patch
 from virtualmine._terrain.store.vmap import load_map, save_map, undo, update_map
@@ -118,6 +118,25 @@ def test_a_patch_redoes_only_its_own_tiles_and_gives_what_a_fresh_start_does():
         <= 1
         < np.abs(after.paint.astype(int) - before.paint).max()
     )
+
+
+def test_a_patch_that_spreads_the_map_keeps_its_far_tiles_and_shows_the_new_ground():
+    x, y = np.meshgrid(*[np.arange(0, 600, 4.0)] * 2)
+    road = Road("haul", np.array([(20, 300, 0), (580, 300, 0)]) + ORIGIN, 20)
+    mine = make_map(grid_surface(np.dstack([x, y, y / 30]) + ORIGIN), Grid("EPSG:32633"), 5, roads=[road])
+    shown = first = build_landscape(mine, None, lambda: None)
+    for start, end in [((590, 90, 3), (670, 90, 3)), ((9, 6, 0), (-40, -50, 0))]:
+        track = np.linspace(start, end, 60) + ORIGIN
+        mine = apply_patch(mine, Patch(points=track, reach_m=4))
+        shown = build_landscape(mine, shown, lambda: None)
+        assert shown.relief.heights_at(track) == pytest.approx(track[:, 2], abs=0.1)
+    assert len(set(shown.tiles.all) & set(first.tiles.all)) > len(first.tiles.all) / 2
+    assert sum(len(t.piece.triangles) for t in shown.tiles.all if not t.children) == len(
+        mine.surface.triangles
+    )
+    places = np.array([(300, 300), (300, 315)]) + ORIGIN[:2]
+    assert shown.relief.heights_at(places) == pytest.approx(first.relief.heights_at(places))
+    assert shown.paint[..., 3].take(shown.relief._cells(*places.T)).tolist() == [255, 0]
 
 
 def test_revisions_read_from_a_file_are_drawn_whole_without_looking_at_every_face(tmp_path):

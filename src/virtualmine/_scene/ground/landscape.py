@@ -83,9 +83,9 @@ def build_landscape(mine: MineMap, previous: Landscape | None, checkpoint: Calla
     """What has not changed since the previous revision is kept. The checkpoint may raise to end the work."""
     surface = mine.surface
     surface.prepare()
-    if previous and not previous.is_sketch and previous.relief.suits(surface):
+    if previous and not previous.is_sketch and (fitted := previous.relief.fitted_to(surface)):
         tiling = Tiling(surface, previous.tiles)
-        relief = revised_relief(previous.relief, surface, tiling.changed(), checkpoint)
+        relief = revised_relief(fitted, surface, tiling.changed(), checkpoint)
     else:
         tiling, relief, previous = Tiling(surface), build_relief(surface, checkpoint), None
     return _dressed(mine, tiling.build(relief, checkpoint), relief, previous, is_sketch=False)
@@ -94,7 +94,7 @@ def build_landscape(mine: MineMap, previous: Landscape | None, checkpoint: Calla
 def _dressed(
     mine: MineMap, tiles: Tiles, relief: Relief, previous: Landscape | None, *, is_sketch: bool
 ) -> Landscape:
-    """A previous landscape must have the same raster. A sketch goes without the photo and the levels."""
+    """A previous raster must lie within this one. A sketch goes without the photo and the levels."""
     if previous and previous.mine.orthophoto and mine.orthophoto:
         same_photo = previous.mine.orthophoto.image == mine.orthophoto.image
         photo = previous.photo if same_photo else _decoded(mine.orthophoto)
@@ -103,7 +103,8 @@ def _dressed(
     index_levels = np.array(
         [round(line.level_m / mine.interval_m) for line in mine.contours if line.is_index], int
     )
-    if previous and _same_roads(previous.mine.roads, mine.roads):
+    is_same_raster = previous and previous.relief.heights.shape == relief.heights.shape
+    if previous and is_same_raster and _same_roads(previous.mine.roads, mine.roads):
         roads = paint_ground(relief, previous.paint[..., 3])
     else:
         roads = paint_ground(relief, road_cover(relief, mine.roads))

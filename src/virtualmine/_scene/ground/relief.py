@@ -19,9 +19,9 @@ from virtualmine._terrain.surface.sampling import rasterise
 from virtualmine._terrain.surface.tin import Surface
 
 STEEP = 0.3  # A slope beyond this is a face, not ground to drive on.
-_CELLS = 1024
+_CELLS, _MOST_CELLS = 1024, 1400  # Across a new raster, and across one that has grown with its map.
 _FINEST_M = 0.5
-_RIM_CELLS = 6  # Left empty all round, which also gives a revision room to grow.
+_RIM_CELLS = 6  # Left empty all round.
 _RIM_POINTS = 2500
 _BATCH = 32_000  # Cells at a time, so that the window's thread is never kept waiting.
 _PAINTED_PER_CELL = 6  # With more triangles to a cell, looking cells up is quicker than painting triangles.
@@ -59,10 +59,27 @@ class Relief:
         points = np.column_stack([plan, self.heights[rows, columns]])
         return np.random.default_rng(0).permutation(points)[:_RIM_POINTS]
 
-    def suits(self, surface: Surface) -> bool:
-        """Whether the surface lies within the raster's rim, and is large enough to need such cells."""
-        (low, high), inner_m = surface.bounds[:, :2] - self.corner, self.extent_m - self.cell_m
-        return bool((low > self.cell_m).all() and (high < inner_m).all() and (high - low > inner_m / 2).any())
+    def fitted_to(self, surface: Surface) -> "Relief | None":
+        """With more cells wherever the surface nears its rim. None if cells of another size would suit it."""
+        (low, high), size = (
+            (surface.bounds[:, :2] - self.corner) / self.cell_m,
+            np.array(self.heights.shape[::-1]),
+        )
+        before, after = (
+            np.where(room > 1, 0, np.ceil(_RIM_CELLS - room)).astype(int) for room in (low, size - high)
+        )
+        if (before + size + after).max() > _MOST_CELLS or not (high - low > (size - 1) / 2).any():
+            return None
+        if not (before.any() or after.any()):
+            return self
+        widths = (before[1], after[1]), (before[0], after[0])
+        return Relief(
+            self.corner - before * self.cell_m,
+            self.cell_m,
+            np.pad(self.heights, widths, constant_values=np.nan),
+            np.pad(self.openness, widths, constant_values=1),
+            np.pad(self.lie, (*widths, (0, 0)), "edge"),
+        )
 
     def heights_at(self, points: Floats) -> Floats:
         """The raster's rim is off the surface, and so is all beyond it."""

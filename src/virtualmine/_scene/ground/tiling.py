@@ -22,8 +22,8 @@ from virtualmine._terrain.surface.topology import compact
 
 _TILE_TRIANGLES = 5000
 _CELLS = 30  # Along each side of a coarse tile.
-_DEPTH = 12
-_SLACK = 1.02  # The quadtree is this much wider than the map, so that most revisions fit in it too.
+_DEPTH = 14
+_SLACK = 1.02  # The map lies within one square of the quadtree that is this much wider.
 _MOSTLY = 0.5  # With this share of the parts changed, it is quicker to look at them all.
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], np.uint64)
 _Marks = NDArray[np.uint64]
@@ -44,8 +44,9 @@ class Tiling:
             if earlier.parts and surface.parts:
                 untouched, surface = self._narrowed(surface, surface.parts, earlier.parts)
         else:
-            self._side_m = max(float((high - low).max()), 1.0) * _SLACK
-            self._corner = low - self._side_m * (_SLACK - 1) / 4
+            # That square is one of sixteen, so that later revisions have room to spread.
+            square_m = max(float((high - low).max()), 1.0) * _SLACK
+            self._corner, self._side_m = low - square_m * (1 + (_SLACK - 1) / 4), 4 * square_m
         self._surface = surface
 
         vertices, corners = surface.vertices, np.ascontiguousarray(surface.triangles.T, np.intp)
