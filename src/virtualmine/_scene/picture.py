@@ -24,7 +24,7 @@ from virtualmine._site.arrays import Floats
 from virtualmine._site.vehicles import Body
 
 _HARDWARE_TRIANGLES, _OVERVIEW_TRIANGLES = 400_000, 34_000
-_PLAN_BUDGET, _NEARBY_BUDGET = Budget(26_000), Budget(22_000)  # From above, all the ground is equally near.
+_PLAN_BUDGET, _NEARBY_BUDGET = Budget(24_000), Budget(22_000)  # From above, all the ground is equally near.
 _DETAIL_FROM_PX = 80.0
 _SMOOTHED_PX = 320.0
 _UNDER_M = 0.002  # Contours are drawn this far under their level, or a bench on it would be one wide line.

@@ -10,9 +10,10 @@ from virtualmine._scene.camera.lens import Camera, Lookout
 from virtualmine._scene.ground.landscape import build_landscape
 from virtualmine._scene.ground.relief import build_relief
 from virtualmine._scene.ground.sketch import sketch_of
+from virtualmine._scene.ground.thinning import thinned
 from virtualmine._scene.ground.tile_tree import Budget
 from virtualmine._scene.ground.tiling import Tiling
-from virtualmine._scene.render.buffers import join
+from virtualmine._scene.render.buffers import Mesh, join
 from virtualmine._scene.render.patchwork import gathered
 from virtualmine._site.grid import Grid
 from virtualmine._terrain.features import Berm, Road
@@ -167,6 +168,18 @@ def test_a_path_lies_on_its_road_however_large_the_site(site_m):
     landscape = build_landscape(make_map(ground, Grid("EPSG:32633"), 5), None, lambda: None)
     lane = np.array([[[305, 50, 0], [315, 50, 0]]]) + ORIGIN
     assert landscape.levels_under(lane) == pytest.approx(np.full((1, 2), ORIGIN[2] + 15), abs=0.01)
+
+
+@pytest.mark.parametrize(("axes", "normal", "most"), [((0, 1, 2), (0, 0, 1), 0.3), ((0, 2, 1), (0, 1, 0), 1)])
+def test_thinning_a_floor_or_an_upright_face_keeps_its_outline_and_a_rock(axes, normal, most):
+    x, y = np.meshgrid(*[np.arange(41.0)] * 2)
+    plane = grid_surface(np.dstack([x, y, (x == 21) * (y == 21) * most % 1]))
+    points = plane.vertices[:, axes] + ORIGIN
+    thin = thinned(Mesh(points, plane.triangles, {"normal": np.tile(normal, (len(points), 1))}), 1.0)
+    assert len(thin.triangles) <= most * len(plane.triangles)
+    left = Surface((thin.points - ORIGIN)[:, axes], thin.triangles)
+    assert left.heights([(21, 21)]) == pytest.approx(most % 1)
+    assert np.abs(left.heights(np.random.default_rng(0).uniform(0, 40, (2000, 2)))).mean() < 0.01
 
 
 def test_a_sketch_is_exact_round_the_focus_and_covers_the_rest(pit):

@@ -111,7 +111,7 @@ def _solved(matrices: Floats, sides: Floats) -> Floats:
     return solutions
 
 
-def shaded(piece: Piece, relief: Relief) -> Skin:
+def shaded(piece: Piece, relief: Relief) -> Mesh:
     """Add normals that are smooth within a floor, a ramp or a face, and break where these meet."""
     areas = _areas(piece.points, piece.triangles)
     areas *= np.where(areas[2] < 0, -1, 1)
@@ -137,11 +137,15 @@ def shaded(piece: Piece, relief: Relief) -> Skin:
     points, rough = piece.points.take(corners.take(first), axis=0), (fine & (kind == 1))[face]
     normals[:, rough] = _unit(relief.lie_at(points.compress(rough, axis=0)).T)
     triangles = np.ascontiguousarray(renumbered.reshape(3, -1).T)
-    mesh = Mesh(points, triangles, {"normal": np.ascontiguousarray(normals.T, np.float32)})
-    is_wall = (normals[0] ** 2 + normals[1] ** 2 >= _WALL**2).take(renumbered.reshape(3, -1)).all(axis=0)
-    order = triangle_order(piece.points, piece.triangles)
+    return Mesh(points, triangles, {"normal": np.ascontiguousarray(normals.T, np.float32)})
+
+
+def skin_of(mesh: Mesh) -> Skin:
+    east, north, _ = mesh.attributes["normal"].T
+    is_wall = (east**2 + north**2 >= _WALL**2).take(mesh.triangles.T).all(axis=0)
+    order = triangle_order(mesh.points, mesh.triangles)
     kinds = (order.compress(is_wall.take(order) == wanted) for wanted in (False, True))
-    return Skin(*(Patchwork(mesh.part(triangles.take(rows, axis=0)), _RUN) for rows in kinds))
+    return Skin(*(Patchwork(mesh.part(mesh.triangles.take(rows, axis=0)), _RUN) for rows in kinds))
 
 
 def _areas(points: Floats, faces: Ints) -> Floats:

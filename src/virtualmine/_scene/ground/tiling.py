@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from virtualmine._scene.ground.relief import Relief
-from virtualmine._scene.ground.tile_meshes import Piece, Seams, coarsened, shaded
+from virtualmine._scene.ground.thinning import thinned
+from virtualmine._scene.ground.tile_meshes import Piece, Seams, coarsened, shaded, skin_of
 from virtualmine._scene.ground.tile_tree import Tile, Tiles
 from virtualmine._site.arrays import Bools, Floats, Ints
 from virtualmine._terrain.surface.boxes import Parts
@@ -109,19 +110,18 @@ class Tiling:
             checkpoint()
             children = tuple(tile(*quarter) for quarter in self._quarters(first, last))
             if not children:
-                piece = self._cut(first, last)
+                skin = skin_of(shaded(piece := self._cut(first, last), relief))
                 marks = self._face_marks[first:last].copy()
                 squares = int(self._squares[first]), int(self._squares[last - 1])
-                return Tile(
-                    digest, piece, shaded(piece, relief), (), 0.0, 0.0, _box(piece.points), marks, squares
-                )
+                return Tile(digest, piece, skin, (), 0.0, 0.0, _box(piece.points), marks, squares)
             bounds = _box(np.concatenate([child.bounds for child in children]))
             sides_m = (bounds[1] - bounds[0])[:2]
             cell_m = max(math.sqrt(np.prod(sides_m)), sides_m.max() / 2, 1e-3) / _CELLS
             piece, error_m = coarsened([child.piece for child in children], cell_m)
             error_m = max(error_m, cell_m / 60, *(child.error_m for child in children))
             bounds = _box(np.concatenate([bounds, piece.points]))
-            return Tile(digest, piece, shaded(piece, relief), children, error_m, cell_m, bounds)
+            skin = skin_of(thinned(shaded(piece, relief), cell_m))
+            return Tile(digest, piece, skin, children, error_m, cell_m, bounds)
 
         return Tiles(tile(0, len(self._order)), self._corner, self._side_m, self._parts)
 
