@@ -4,6 +4,7 @@
 
 A patch takes the way that it does in a truck: the guard's worker writes the new map, the guard loads and
 prepares it, and the window loads and draws it. Times are processor time over all threads and processes.
+Builds and patches are medians of three.
 """
 
 import argparse
@@ -23,15 +24,24 @@ from virtualmine._sim import route as plan
 from virtualmine._sim.demo_mine import demo_map
 from virtualmine._terrain.store.patch import Patch, encode_patch
 
-LIFT_M = 0.3
+LIFT_M, RUNS = 0.3, 3
+STEPS = (
+    "the worker writes the map",
+    "the guard puts it in force",
+    "the window draws it",
+    "and where no worker is ready, its start",
+)
 
 
 def drives():
-    """Points a metre apart, up the haul road and down again."""
+    """Points a metre apart: up the haul road and down again, and out over the edge of the survey."""
     lanes = np.vstack([plan.haul_road(7.0), plan.haul_road(-7.0)[::-1]]) + plan.ORIGIN
     track = lanes[:: round(1 / plan.STEP_M)]
     points = np.column_stack([track, demo_map().surface.heights(track) + LIFT_M])
-    return {"100 m": points[200:300], "2 km": points[:2000]}
+    (_, south_m, _), (east_m, _, _) = demo_map().surface.bounds
+    start = east_m - 50, south_m + 200, demo_map().surface.height(east_m - 50, south_m + 200)
+    outwards = start + np.arange(100)[:, None] * (1, 0, 0)
+    return {"100 m": points[200:300], "100 m off the map": outwards, "2 km": points[:2000]}
 
 
 def started_worker_s(cache):
@@ -50,21 +60,27 @@ def children_s(work, *arguments):
     return cpu_s(work, *arguments) + sum(os.times()[2:4]) - before_s
 
 
-def measure_patch(name, points, site, view, build_s):
-    cache, path = MapCache(site.with_name(name), str(site)), site.with_name("topo.patch")
+def patch_steps_s(folder, points, site, view):
+    cache, path = MapCache(folder, str(site)), site.with_name("topo.patch")
     path.write_bytes(encode_patch(Patch(points=points, reach_m=3.0)))
     files = cache.source(site).name, path.name
     cache.add_patch(path.name, path)
     prepare(cache.load(files[:1]))
     start_s = started_worker_s(cache)
-    steps = {
-        "the worker writes the map": children_s(cache.build, files) - start_s,
-        "the guard puts it in force": cpu_s(lambda: prepare(cache.load(files))),
-        "the window draws it": cpu_s(show_file, view, cache.result(files), view.is_ready),
-    }
-    total_s = sum(steps.values())
+    steps_s = (
+        children_s(cache.build, files) - start_s,
+        cpu_s(lambda: prepare(cache.load(files))),
+        cpu_s(show_file, view, cache.result(files), view.is_ready),
+    )
+    show_file(view, site, view.is_ready)
+    return sum(steps_s), *steps_s, start_s
+
+
+def measure_patch(name, points, site, view, build_s):
+    runs = [patch_steps_s(site.with_name(f"{name} {run}"), points, site, view) for run in range(RUNS)]
+    total_s, *steps_s = np.median(runs, axis=0)
     row(f"A Topo drive of {name}, to the picture", f"{total_s:.2f} s", f"{total_s / build_s:.2f}", "<= 0.2")
-    for step, step_s in (steps | {"and where no worker is ready, its start": start_s}).items():
+    for step, step_s in zip(STEPS, steps_s, strict=True):
         row(f"  {step}", f"{step_s:.2f} s", f"{step_s / build_s:.2f}")
 
 
@@ -80,7 +96,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         site = Path(folder) / "site.vmap"
         build(points[:: len(points) // 1000], site, options.find_edges)  # Imports are not what is measured.
-        build_s = cpu_s(build, points, site, options.find_edges)
+        build_s = np.median([cpu_s(build, points, site, options.find_edges) for _ in range(RUNS)])
         row(f"Building the site from {len(points):,} points", f"{build_s:.2f} s")
         first_s = cpu_s(show_file, view, site, lambda: view.shows_ground)
         row("From its file to the first picture", f"{first_s:.2f} s", f"{first_s / build_s:.2f}", "<= 1")
@@ -88,7 +104,6 @@ def main():
         row("  and to full detail everywhere", f"{whole_s:.2f} s", f"{whole_s / build_s:.2f}")
         for name, track in drives().items():
             measure_patch(name, track, site, view, build_s)
-            show_file(view, site, view.is_ready)
     view.shutdown()
 
 

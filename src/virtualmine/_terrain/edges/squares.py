@@ -16,7 +16,7 @@ from virtualmine._terrain.surface.tin import Surface
 from virtualmine._terrain.surface.topology import compact
 
 _BLOCK = 4  # A whole surface is searched this many squares across at a time, which spares margins.
-_MOST_THREADS, _MANY_TRIANGLES = 4, 200_000
+_MOST_THREADS, _MANY_TRIANGLES, _MANY_SQUARES = 4, 200_000, 8
 _REACH_M = MARGIN_M + 2  # A splice changes ground up to a metre outside its area.
 
 
@@ -38,7 +38,8 @@ def _search(surface: Surface, across: int, only: Collection[Square] | None) -> d
         return {square: faces for block in blocks for square, faces in block.items()}
 
     strips = _strips(surface, 0, across, None if only is None else {east for east, _ in only})
-    threads = min(os.cpu_count() or 1, _MOST_THREADS) if len(surface.triangles) > _MANY_TRIANGLES else 1
+    is_large = len(surface.triangles) > _MANY_TRIANGLES and (only is None or len(only) > _MANY_SQUARES)
+    threads = min(os.cpu_count() or 1, _MOST_THREADS) if is_large else 1
     with ThreadPoolExecutor(threads) as pool:
         while batch := list(islice(strips, 2 * threads)):  # A few at a time, as each is a copy.
             for squares in pool.map(search_strip, *zip(*batch, strict=True)):
