@@ -21,7 +21,7 @@ from virtualmine._terrain.mine import make_map
 from virtualmine._terrain.store.patch import Patch, apply_patch
 from virtualmine._terrain.store.vmap import load_map, save_map, undo, update_map
 from virtualmine._terrain.surface.tin import Surface
-from virtualmine._terrain.surface.topology import compact
+from virtualmine._terrain.surface.topology import compact, weld
 
 SIDE_M = 240
 
@@ -72,6 +72,17 @@ def test_close_up_only_what_is_in_view_is_drawn_and_it_is_exact(pit):
     assert len(drawn.triangles) < len(surface.triangles) / 4
     near = np.random.default_rng(0).uniform(52, 68, (200, 2)) + ORIGIN[:2]
     assert Surface(drawn.points, drawn.triangles).heights(near) == pytest.approx(surface.heights(near))
+
+
+@pytest.mark.parametrize("east_m", [0, 4000, 9000])
+def test_ground_too_small_to_show_in_a_coarse_tile_is_drawn_from_near_by(east_m):
+    x, y = np.meshgrid(*[np.arange(40.0, 81)] * 2)
+    pads = [grid_surface(np.dstack([x + at_m, y, 30 + 0 * x]) + ORIGIN) for at_m in (0, 4000, 9000)]
+    surface = weld(np.concatenate([pad.faces() for pad in pads]))
+    near = camera(150, 1500)
+    near = replace(near, target=tuple(near.target + np.array([east_m, 0, 0])))
+    drawn = drawn_by(Tiling(surface).build(build_relief(surface)), near, 22_000)
+    assert Surface(drawn.points, drawn.triangles).height(*near.target[:2]) == pytest.approx(near.target[2])
 
 
 def test_what_is_chosen_for_one_camera_fills_the_view_of_each_that_it_is_said_to_cover(pit):

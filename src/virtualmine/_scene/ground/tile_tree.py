@@ -1,8 +1,10 @@
 """The surface as a tree of tiles, each a coarser copy of its children."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from functools import cached_property
+from itertools import accumulate
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -29,6 +31,18 @@ class Tile:
     bounds: Floats  # With its children's.
     face_marks: NDArray[np.uint64] | None = None  # Of a tile that is the surface itself,
     squares: tuple[int, int] = (0, 0)  # which holds every face from the first of these to the last.
+
+    @cached_property
+    def boxes(self) -> Floats:
+        """Those of its floors' runs, of its walls' runs, and last one round it and its children."""
+        low, high = self.bounds
+        whole = np.concatenate([high + low, high - low])[:, None] / 2
+        return np.hstack([*(part.boxes for part in self.skin), whole])
+
+    @cached_property
+    def counts(self) -> NDArray[np.intp]:
+        """The triangles that each box stands for."""
+        return np.concatenate([*(part.counts for part in self.skin), [0]])
 
     def walk(self) -> Iterator["Tile"]:
         """Children come before their parents."""
@@ -60,7 +74,7 @@ class Tiles:
     def chosen(self, lookout: Lookout, budget: Budget) -> tuple[list[Seen], list[Seen]]:
         """The floors and the walls in view.
 
-        The tile whose error shows most is replaced by its children, while they fit in the budget.
+        The tile that has most to gain is replaced by its children, while they fit in the budget.
         """
         waiting, chosen = _sights([self.root], lookout, budget), []
         triangles = sum(sight.triangles for sight in waiting)
@@ -78,28 +92,28 @@ class Tiles:
 
 
 def _sights(tiles: Sequence[Tile], lookout: Lookout, budget: Budget) -> list[_Sight]:
-    works = [patchwork for tile in tiles for patchwork in tile.skin]
-    boxes = np.concatenate([patchwork.boxes for patchwork in works], axis=1)
-    ends = [0, *accumulate(len(patchwork.counts) for patchwork in works)]
-    gaps_m, firsts = lookout.gaps_m(boxes), ends[:-1:2]
+    boxes = np.concatenate([tile.boxes for tile in tiles], axis=1)
+    *starts, _ = accumulate((len(tile.counts) for tile in tiles), initial=0)
+    gaps_m = lookout.gaps_m(boxes)
     seen = np.isfinite(gaps_m)
-    counts = np.concatenate([patchwork.counts for patchwork in works]) * seen
+    counts = np.concatenate([tile.counts for tile in tiles]) * seen
     # An error shows by its size on the screen, times the area of the screen that it covers.
-    nearness = np.add.reduceat(counts / (gaps_m + boxes[3] + boxes[4] + 1) ** 3, firsts).tolist()
+    nearness = np.add.reduceat(counts / (gaps_m + boxes[3] + boxes[4] + 1) ** 3, starts).tolist()
     triangles, nearest_m = (
-        np.add.reduceat(counts, firsts).tolist(),
-        np.minimum.reduceat(gaps_m, firsts).tolist(),
+        np.add.reduceat(counts, starts).tolist(),
+        np.minimum.reduceat(gaps_m, starts).tolist(),
     )
-    runs = [
-        (patchwork, seen[start:end]) for patchwork, (start, end) in zip(works, pairwise(ends), strict=True)
-    ]
     sights = []
-    for at, tile in enumerate(tiles):
-        if triangles[at]:
-            shows = tile.error_m * lookout.camera.focal_px / (nearest_m[at] + 1) > _ERROR_PX
-            worth = shows * tile.error_m * tile.cell_m**2 * nearness[at] / triangles[at]
-            cost = (
-                sum(len(part.mesh.triangles) for part in tile.skin) if budget.counts_unseen else triangles[at]
-            )
-            sights.append(_Sight(worth, cost, tile, runs[2 * at], runs[2 * at + 1]))
+    for tile, start, near, count, gap_m in zip(tiles, starts, nearness, triangles, nearest_m, strict=True):
+        if count:
+            shows = tile.error_m * lookout.camera.focal_px / (gap_m + 1) > _ERROR_PX
+            worth = shows * tile.error_m * tile.cell_m**2 * near / count
+        elif tile.children and gap_m < math.inf:
+            worth = math.inf  # Ground that is narrower than its cells shows only in its children.
+        else:
+            continue
+        (floors, walls), flags = tile.skin, seen[start : start + len(tile.counts) - 1]
+        cost = int(tile.counts.sum()) if budget.counts_unseen and count else count
+        runs = len(floors.counts)
+        sights.append(_Sight(worth, cost, tile, (floors, flags[:runs]), (walls, flags[runs:])))
     return sights
