@@ -177,7 +177,8 @@ def test_the_heading_survives_a_power_cut(site, cable, guard, tmp_path):
     ids=["never read", "full", "closed"],
 )
 def test_output_that_goes_nowhere_neither_holds_nor_ends_the_guard(site, tmp_path, launch, spoil, stop):
-    launcher = ["-c", f"import os, sys; {spoil}; from virtualmine._cli import main; sys.exit(main())"]
+    spoil += "; signal.signal(signal.SIGHUP, signal.SIG_DFL)"  # The tests may run under nohup.
+    launcher = ["-c", f"import os, signal, sys; {spoil}; from virtualmine._cli import main; sys.exit(main())"]
     with socket.create_server(("127.0.0.1", 0)) as server:
         port = f"socket://127.0.0.1:{server.getsockname()[1]}"
         flags = ["--headless", "--mute", "--port", port, "--map", site, "--data", tmp_path]
