@@ -31,7 +31,7 @@ def update(placed: Placed) -> Update:
     job, mine, summary = placed.job, placed.job.onto, placed.summary.continued()
     assert mine is not None, "an update's job names the map that it goes onto"
     job.check()
-    existing = _names_in(mine)
+    existing = mine.names
     _check_asked(job, existing)
     ground, whole, surveyed, separation_m = None, mine.surface, None, None
     if placed.ground:
@@ -79,17 +79,6 @@ def _on_map_geoid(placed: Placed, mine: MineMap, summary: Summary) -> tuple[list
             survey = replace(survey, points=drive.points)
         surveys.append(survey)
     return surveys, shown_m
-
-
-def _names_in(mine: MineMap) -> dict[str, list[str]]:
-    return {
-        "berms": [berm.name for berm in mine.berms],
-        "roads": [road.name for road in mine.roads],
-        "zones": [zone.name for zone in mine.zones],
-        "lanes": [lane.name for lane in mine.lanes],
-        "dig_areas": [area.name for area in mine.dig_areas],
-        "destinations": [place.name for place in mine.destinations],
-    }
 
 
 def _check_asked(job: Job, existing: dict[str, list[str]]) -> None:

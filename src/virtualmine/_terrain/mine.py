@@ -74,6 +74,12 @@ class MineMap:
         return SurveyDates(self.surveyed, self.resurveys)
 
     @property
+    def names(self) -> dict[str, list[str]]:
+        """Of its lines and areas, by their kind."""
+        kinds = "berms", "roads", "zones", "lanes", "dig_areas", "destinations"
+        return {kind: [feature.name for feature in getattr(self, kind)] for kind in kinds}
+
+    @property
     def additions(self) -> Additions:
         return Additions(
             self.lanes,

@@ -104,14 +104,8 @@ def describe(mine: MineMap, revisions: list[Revision]) -> str:
 
 
 def _names(mine: MineMap) -> dict[str, list[str]]:
-    return {
-        "Berms": [berm.name for berm in mine.berms],
-        "Roads": [road.name for road in mine.roads],
-        "Zones": [zone.name for zone in mine.zones],
-        "Lanes": [lane.name for lane in mine.lanes],
-        "Dig areas": [area.name for area in mine.dig_areas],
-        "Tip areas": [place.name for place in mine.destinations],
-    }
+    titles = {"dig_areas": "Dig areas", "destinations": "Tip areas"}
+    return {titles.get(kind, kind.capitalize()): names for kind, names in mine.names.items()}
 
 
 def _survey_dates(mine: MineMap) -> list[str]:

@@ -43,9 +43,8 @@ class Topo:
         self._trace = max((point.trace for point in waiting), default=0)
         self._count = len(waiting)
         self._trail: deque[Point] = deque(maxlen=600)
-        self._last: tuple[float, float] | None = (
-            None  # It outlives the trail, so standing still adds nothing.
-        )
+        # It outlives the trail, so standing still adds nothing.
+        self._last: tuple[float, float] | None = None
         self._good = True
 
     def trace_berm(self, on: bool, left_m: float | None = None) -> None:

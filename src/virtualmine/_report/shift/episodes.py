@@ -55,9 +55,7 @@ class Episode:
     top_speed_mps: float = 0.0
     limit_mps: float | None = None
     closest: Approach | None = None
-    after_rest_s: float = (
-        0.0  # Since the last alert about an edge, if the vehicle has stayed there meanwhile.
-    )
+    after_rest_s: float = 0.0  # Since the last danger at an edge, if the vehicle has stayed there.
 
     @property
     def duration_s(self) -> float:

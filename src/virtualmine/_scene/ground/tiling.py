@@ -18,8 +18,8 @@ from virtualmine._scene.ground.tile_meshes import Piece, Seams, coarsened, shade
 from virtualmine._scene.ground.tile_tree import Tile, Tiles
 from virtualmine._site.arrays import Bools, Floats, Ints
 from virtualmine._terrain.surface.boxes import Parts
-from virtualmine._terrain.surface.tin import Surface
-from virtualmine._terrain.surface.topology import compact
+from virtualmine._terrain.surface.tin import Surface, bounds_of
+from virtualmine._terrain.surface.topology import among, compact
 
 _TILE_TRIANGLES = 5000
 _CELLS = 30  # Along each side of a coarse tile.
@@ -27,6 +27,8 @@ _DEPTH = 14
 _SLACK = 1.02  # The map lies within one square of the quadtree that is this much wider.
 _MOSTLY = 0.5  # With this share of the parts changed, it is quicker to look at them all.
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], np.uint64)
+# Each column or row of squares, with a gap after each of its bits.
+_SPREAD = np.sum([(np.arange(2**_DEPTH) >> bit & 1) << 2 * bit for bit in range(_DEPTH)], 0, np.int32)
 _Marks = NDArray[np.uint64]
 
 
@@ -94,13 +96,14 @@ class Tiling:
             for t in self._earlier
             if t.face_marks is not None and t.digest not in kept
         ]
-        old_marks = np.concatenate([self._face_marks[:0], *(marks for _, marks in gone)])
-        marks = np.sort(np.concatenate([_distinct(self._face_marks[new]), _distinct(old_marks)]))
+        new_marks = self._face_marks[new]
+        old_marks = np.concatenate([new_marks[:0], *(marks for _, marks in gone)])
+        marks = np.sort(np.concatenate([_distinct(new_marks), _distinct(old_marks)]))
         is_twin = np.append(False, marks[1:] == marks[:-1])[: len(marks)]
-        lone = _Sieve(marks[~(is_twin | np.roll(is_twin, -1))])
-        faces = [piece.points[piece.triangles[lone.holds(marks)]] for piece, marks in gone]
-        come = new[lone.holds(self._face_marks[new])]
-        return np.concatenate([self._surface.faces(self._order[come]), *faces])
+        differs = _among_few(np.append(new_marks, old_marks), marks[~(is_twin | np.roll(is_twin, -1))])
+        is_come, *are_gone, _ = np.split(differs, np.cumsum([len(new), *(len(marks) for _, marks in gone)]))
+        faces = [piece.points[piece.triangles[rows]] for (piece, _), rows in zip(gone, are_gone, strict=True)]
+        return np.concatenate([self._surface.faces(self._order[new[is_come]]), *faces])
 
     def build(self, relief: Relief, checkpoint: Callable[[], None] = lambda: None) -> Tiles:
         def tile(first: int, last: int) -> Tile:
@@ -113,13 +116,13 @@ class Tiling:
                 skin = skin_of(shaded(piece := self._cut(first, last), relief))
                 marks = self._face_marks[first:last].copy()
                 squares = int(self._squares[first]), int(self._squares[last - 1])
-                return Tile(digest, piece, skin, (), 0.0, 0.0, _box(piece.points), marks, squares)
-            bounds = _box(np.concatenate([child.bounds for child in children]))
+                return Tile(digest, piece, skin, (), 0.0, 0.0, bounds_of(piece.points), marks, squares)
+            bounds = bounds_of(np.concatenate([child.bounds for child in children]))
             sides_m = (bounds[1] - bounds[0])[:2]
             cell_m = max(math.sqrt(np.prod(sides_m)), sides_m.max() / 2, 1e-3) / _CELLS
             piece, error_m = coarsened([child.piece for child in children], cell_m)
             error_m = max(error_m, cell_m / 60, *(child.error_m for child in children))
-            bounds = _box(np.concatenate([bounds, piece.points]))
+            bounds = bounds_of(np.concatenate([bounds, piece.points]))
             skin = skin_of(thinned(shaded(piece, relief), cell_m))
             return Tile(digest, piece, skin, children, error_m, cell_m, bounds)
 
@@ -184,24 +187,18 @@ def _mixed(values: _Marks, mixer: np.uint64) -> _Marks:
 
 def _interleaved(cells: Floats) -> NDArray[np.int32]:
     """Numbers in whose order each square of the quadtree is one run."""
-    steps = np.arange(2**_DEPTH, dtype=np.int32)
-    spread = np.array([(steps >> bit & 1) << 2 * bit for bit in range(_DEPTH)]).sum(axis=0).astype(np.int32)
-    east, north = (spread[column.astype(np.intp)] for column in cells.T)
+    east, north = (_SPREAD.take(column.astype(np.intp)) for column in cells.T)
     numbers: NDArray[np.int32] = east | north << 1
     return numbers
 
 
-class _Sieve:
-    """Finds a few marks among many. A table of their first bits spares most of the searching."""
-
-    def __init__(self, few: _Marks) -> None:
-        self._few, self._table = few, np.zeros(1 << 20, bool)
-        self._table[few.view(np.int64) >> 44] = True
-
-    def holds(self, marks: _Marks) -> Bools:
-        found: Bools = self._table[marks.view(np.int64) >> 44]
-        found[found] = self._few.take(np.searchsorted(self._few, marks[found]), mode="clip") == marks[found]
-        return found
+def _among_few(marks: _Marks, few: _Marks) -> Bools:
+    """A table of their first bits spares most of the searching."""
+    table = np.zeros(1 << 20, bool)
+    table[few.view(np.int64) >> 44] = True
+    found: Bools = table[marks.view(np.int64) >> 44]
+    found[found] = among(marks[found], few)
+    return found
 
 
 def _distinct(values: np.ndarray) -> np.ndarray:
@@ -223,7 +220,3 @@ def _meet(bounds: Floats, others: Floats) -> Bools:
     for other in others.tolist():
         met |= (west <= other[2]) & (south <= other[3]) & (east >= other[0]) & (north >= other[1])
     return met
-
-
-def _box(points: Floats) -> Floats:
-    return np.array([(column.min(), column.max()) for column in points.T]).T

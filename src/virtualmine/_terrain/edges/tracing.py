@@ -173,7 +173,7 @@ def _median(heights: Floats) -> Floats:
 
 
 def _wide(mask: Bools, radius: int) -> Bools:
-    """The parts of a mask that are more than twice this many cells across."""
+    """The parts of a mask that are more than twice this many cells across. Quicker than ndimage."""
     for combine in (np.logical_and, np.logical_or):
         for _ in range(radius):
             padded = np.pad(mask, 1)

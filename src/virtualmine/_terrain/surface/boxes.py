@@ -24,9 +24,8 @@ _LATE_LEVELS = 4  # Of the tree, where it can leave its lowest until they are lo
 _BRANCH = _FAN_OUT ** (_LATE_LEVELS + 1)  # The triangles under one node above those levels.
 _FEW_TRIANGLES = 64 * _BRANCH  # These are indexed in a few milliseconds.
 
-_Boxes = NDArray[
-    np.float32
-]  # (west, south, -east, -north): one minimum joins them, one comparison tests them.
+# A box is (west, south, -east, -north): one minimum joins boxes and one comparison tests them.
+_Boxes = NDArray[np.float32]
 
 
 class Parts(NamedTuple):

@@ -32,14 +32,7 @@ class Surface:
     @cached_property
     def bounds(self) -> Floats:
         """The lowest and the highest easting, northing and level; zeros for an empty surface."""
-        if not len(self.vertices):
-            return np.zeros((2, 3))
-        # Wide rows let numpy compare many numbers at once.
-        whole = len(self.vertices) // _WIDE * _WIDE
-        wide, rest = self.vertices[:whole].reshape(-1, 3 * _WIDE), self.vertices[whole:]
-        if whole:
-            rest = np.vstack([rest, wide.min(axis=0).reshape(-1, 3), wide.max(axis=0).reshape(-1, 3)])
-        return np.array([(column.min(), column.max()) for column in rest.T]).T
+        return bounds_of(self.vertices) if len(self.vertices) else np.zeros((2, 3))
 
     @cached_property
     def plan_area_m2(self) -> float:
@@ -131,6 +124,15 @@ class Surface:
             self._cells.clear()
         self._cells[cell] = planes
         return planes
+
+
+def bounds_of(points: Floats) -> Floats:
+    """The lowest and the highest of (n, 3) points. Wide rows let numpy compare many numbers at once."""
+    whole = len(points) // _WIDE * _WIDE
+    wide, rest = points[:whole].reshape(-1, 3 * _WIDE), points[whole:]
+    if whole:
+        rest = np.vstack([rest, wide.min(axis=0).reshape(-1, 3), wide.max(axis=0).reshape(-1, 3)])
+    return np.array([(column.min(), column.max()) for column in rest.T]).T
 
 
 def signed_areas_m2(faces: Floats) -> Floats:
